@@ -1,0 +1,51 @@
+"""labkit: the code behind a field-school course in applied geophysics.
+
+Subpackages and classes load on first use, so ``import labkit`` is instant.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from labkit import core, course, explore, io, modelling, plot, refraction, signal, sites
+    from labkit.core import FieldWarning, Gather, InputError, Layers, Picks, Section
+    from labkit.course.checking import check
+    from labkit.course.samples import fetch
+    from labkit.course.shipped import data_path
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "FieldWarning",
+    "Gather",
+    "InputError",
+    "Layers",
+    "Picks",
+    "Section",
+    "check",
+    "core",
+    "course",
+    "data_path",
+    "explore",
+    "fetch",
+    "io",
+    "modelling",
+    "plot",
+    "refraction",
+    "signal",
+    "sites",
+]
+
+_FUNCTIONS = {"check": "course.checking", "fetch": "course.samples", "data_path": "course.shipped"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module 'labkit' has no attribute {name!r}")
+    if name in _FUNCTIONS or name[0].isupper():
+        return getattr(import_module(f"labkit.{_FUNCTIONS.get(name, 'core')}"), name)
+    return import_module(f"labkit.{name}")
+
+
+def __dir__() -> list[str]:
+    return __all__

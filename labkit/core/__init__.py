@@ -1,0 +1,8 @@
+"""The things that every method passes around: traces, picks and earth models."""
+
+from labkit.core.earth import Layers, Section
+from labkit.core.errors import FieldWarning, InputError
+from labkit.core.gather import Gather
+from labkit.core.picks import Picks
+
+__all__ = ["FieldWarning", "Gather", "InputError", "Layers", "Picks", "Section"]

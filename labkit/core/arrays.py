@@ -1,0 +1,49 @@
+"""Array types, and the checks that turn a bad argument into an `InputError`."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from labkit.core.errors import InputError
+
+Floats = NDArray[np.floating[Any]]
+Integers = NDArray[np.integer[Any]]
+Mask = NDArray[np.bool_]
+
+
+def numbers(name: str, values: ArrayLike) -> Floats:
+    """`values` as a new array of floats."""
+    try:
+        return np.array(values, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be numbers in a regular array, not {values!r:.60}.") from None
+
+
+def finite(name: str, values: ArrayLike) -> Floats:
+    """`values` as a new array of floats, none of them NaN or infinite."""
+    array = numbers(name, values)
+    if not np.isfinite(array).all():
+        raise InputError(f"{name} holds {array[~np.isfinite(array)][0]}: every value must be a finite number.")
+    return array
+
+
+def positive(name: str, values: ArrayLike, unit: str = "") -> Floats:
+    """`values` as a new array of floats, all finite and above zero."""
+    array = finite(name, values)
+    if (array <= 0).any():
+        raise InputError(f"{name} must be above zero, but is {array.min():g} {unit}".rstrip() + ".")
+    return array
+
+
+def spacing(positions: ArrayLike) -> float:
+    """The usual distance between neighbouring positions; 1 if there are fewer than two."""
+    steps = np.diff(np.unique(np.round(np.asarray(positions, dtype=float), 3)))
+    steps = steps[np.isfinite(steps)]
+    return float(np.median(steps)) if steps.size else 1.0
+
+
+def robust_spread(residuals: ArrayLike) -> float:
+    """Standard deviation about zero that a minority of outliers cannot inflate: 1.4826 × median |residual|."""
+    values = np.abs(np.asarray(residuals, dtype=float))
+    return 1.4826 * float(np.median(values)) if values.size else 0.0

@@ -1,0 +1,34 @@
+"""How labkit refuses and how it doubts."""
+
+import sys
+import warnings
+from collections.abc import Iterable
+from types import FrameType
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the value, the rule and the remedy."""
+
+
+class FieldWarning(UserWarning):
+    """Input that can be used, but that someone who was in the field should look at."""
+
+
+def warn(message: str) -> None:
+    """Raise a `FieldWarning` that points at the caller's own line, not at one inside labkit."""
+    frame: FrameType | None = sys._getframe()
+    level = 1
+    while frame is not None and frame.f_globals.get("__name__", "").startswith("labkit."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, FieldWarning, stacklevel=level)
+
+
+def listing(items: Iterable[object], most: int = 8) -> str:
+    """Items for a message: ``1, 2, 3 and 12 more``."""
+    words = [f"{item:g}" if isinstance(item, float) else str(item) for item in items]
+    return ", ".join(words[:most]) + (f" and {len(words) - most} more" if len(words) > most else "")
+
+
+def counted(number: int, noun: str) -> str:
+    """A count for a message: ``1 record``, ``2 records``."""
+    return f"{number} {noun}" + ("" if number == 1 else "s")

@@ -1,0 +1,109 @@
+"""First-arrival times along a line."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from labkit.core.arrays import Floats, finite, numbers, spacing
+from labkit.core.errors import InputError, counted, listing
+
+COLUMNS = ("source_x", "source_z", "receiver_x", "receiver_z", "time", "error")
+
+
+@dataclass(frozen=True, eq=False, repr=False, init=False)
+class Picks:
+    """One first-arrival time per source and receiver.
+
+    Attributes
+    ----------
+    table
+        source_x, source_z, receiver_x, receiver_z in m; time and its standard error in s (error is NaN where
+        unknown). Picks made on traces also have record and channel. Elevations left out mean flat ground at 0 m.
+    notes
+        What the reader or picker assumed or left out.
+    """
+
+    table: pd.DataFrame
+    notes: tuple[str, ...]
+
+    def __init__(self, table: Any, notes: tuple[str, ...] = ()) -> None:
+        try:
+            rows = pd.DataFrame(table).reset_index(drop=True)
+        except (TypeError, ValueError) as error:
+            raise InputError(f"Picks need a table with one row per pick ({error}).") from None
+        missing = [name for name in ("source_x", "receiver_x", "time") if name not in rows]
+        if missing:
+            raise InputError(f"Picks need the columns source_x, receiver_x and time; {listing(missing)} is missing.")
+        if rows.empty:
+            raise InputError("There are no picks: the table is empty.")
+        rows = rows.reindex(columns=[*COLUMNS, *(name for name in rows if name not in COLUMNS)])
+        for name in COLUMNS:
+            rows[name] = (finite if name == "time" else numbers)(f"The column {name}", rows[name])
+        if (rows["error"] < 0).any():
+            raise InputError(f"A pick error is {rows['error'].min():g} s: errors cannot be negative.")
+        _fill_elevations(rows)
+        vars(self).update(table=rows, notes=tuple(notes))
+
+    def __len__(self) -> int:
+        return len(self.table)
+
+    def __repr__(self) -> str:
+        time = self.table["time"] * 1e3
+        shots = self.table.groupby(self._shot_columns, dropna=False).ngroups
+        return f"Picks({len(self)} from {counted(shots, 'shot')}, {time.min():z.1f} to {time.max():z.1f} ms)"
+
+    @property
+    def _shot_columns(self) -> list[str]:
+        return [name for name in ("record", "source_x") if name in self.table]
+
+    @property
+    def offset(self) -> Floats:
+        """Receiver x minus source x for each pick, m."""
+        return (self.table["receiver_x"] - self.table["source_x"]).to_numpy()
+
+    @property
+    def distance(self) -> Floats:
+        """Straight-line distance from source to receiver for each pick, m."""
+        return np.hypot(self.offset, (self.table["receiver_z"] - self.table["source_z"]).to_numpy())
+
+    @property
+    def sources(self) -> Floats:
+        """The distinct shot positions, m, in rising order."""
+        return np.unique(self.table["source_x"].dropna())
+
+    def nearest_source(self, x: float) -> float:
+        """The position of the shot at `x`, which may be off by up to half a geophone spacing."""
+        self.require_positions()
+        nearest = float(self.sources[np.argmin(np.abs(self.sources - finite("The shot position", x)))])
+        if abs(nearest - x) > 0.5 * spacing(self.table["receiver_x"]):
+            raise InputError(f"There is no shot at x = {x:g} m. The shots are at {listing(self.sources, 40)} m.")
+        return nearest
+
+    def shot(self, x: float) -> "Picks":
+        """The picks of the shot at `x` m."""
+        return self.select(self.table["source_x"] == self.nearest_source(x))
+
+    def select(self, mask: Any) -> "Picks":
+        """The picks where `mask` is true, as in ``picks.select(picks.table.error < 0.002)``."""
+        return Picks(self.table[np.asarray(mask)], self.notes)
+
+    def require_positions(self) -> None:
+        """Refuse picks that do not say where they were shot and recorded."""
+        unknown = self.table[["source_x", "receiver_x"]].isna().any(axis=1)
+        if unknown.any():
+            raise InputError(
+                f"{unknown.sum()} of {len(self)} picks have no source or receiver position. "
+                "Give the positions in a table, with geometry= in read_line or read_picks."
+            )
+
+
+def _fill_elevations(rows: pd.DataFrame) -> None:
+    """Take missing elevations from the known ones along the line, or else put the ground at 0 m."""
+    x = rows[["source_x", "receiver_x"]].to_numpy()
+    z = rows[["source_z", "receiver_z"]].to_numpy()
+    known = np.isfinite(x) & np.isfinite(z)
+    order = np.argsort(x[known])
+    ground = np.nan_to_num(np.interp(x, x[known][order], z[known][order])) if known.any() else 0.0
+    rows[["source_z", "receiver_z"]] = np.where(np.isfinite(z), z, ground)

@@ -1,0 +1,20 @@
+"""Field files in and out. Every reader knows a format by its content, and reads it whole or refuses."""
+
+from labkit.io.geometry import apply_geometry, read_geometry
+from labkit.io.picks import read_picks, write_picks
+from labkit.io.records import read_gather, read_line
+from labkit.io.seg2 import write_seg2
+from labkit.io.segy import write_segy
+from labkit.io.summary import inspect
+
+__all__ = [
+    "apply_geometry",
+    "inspect",
+    "read_gather",
+    "read_geometry",
+    "read_line",
+    "read_picks",
+    "write_picks",
+    "write_seg2",
+    "write_segy",
+]

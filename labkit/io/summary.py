@@ -1,0 +1,103 @@
+"""What is in this file? The answer behind `labkit inspect`."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from labkit.core.errors import FieldWarning
+from labkit.core.gather import POSITIONS, Gather
+from labkit.core.picks import COLUMNS
+from labkit.io.files import PathLike, UnknownFormatError, as_path
+from labkit.io.geometry import VOCABULARY, Geometry, geometry_rows
+from labkit.io.picks import read_named_picks
+from labkit.io.records import read_gather, read_line
+from labkit.io.tables import find_table
+from labkit.io.text import read_text
+
+Summary = dict[str, Any]
+
+
+def inspect(
+    path: PathLike,
+    *,
+    geometry: Geometry | None = None,
+    columns: str | None = None,
+    time_unit: str | None = None,
+    dt: float | None = None,
+    t0: float | None = None,
+) -> Summary:
+    """Read any supported file or folder and report its kind, format, counts, ranges (SI), notes and warnings.
+
+    The optional arguments are those of `read_line` and `read_picks`.
+    """
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", FieldWarning)
+        try:
+            whole_line = as_path(path).is_dir() or geometry is not None
+            gather = read_line(path, geometry, dt=dt, t0=t0) if whole_line else read_gather(path, dt=dt, t0=t0)
+        except UnknownFormatError:
+            if as_path(path).is_dir():
+                raise
+            summary = _text(path, geometry, columns, time_unit)
+        else:
+            summary = _gather(gather)
+    return summary | {"warnings": [str(item.message) for item in caught if item.category is FieldWarning]}
+
+
+def _gather(gather: Gather) -> Summary:
+    headers = gather.headers
+    return {
+        "kind": "gather",
+        "format": ", ".join(headers["format"].unique()),
+        "records": len(gather.records),
+        "traces": len(gather),
+        "samples": gather.data.shape[1],
+        "dt": gather.dt,
+        "t0": gather.t0,
+        "dead_traces": int((gather.data == gather.data[:, :1]).all(axis=1).sum()),
+        "ranges": {name: _range(headers[name]) for name in ("record", "channel", *POSITIONS, "offset")}
+        | {"time": _range(gather.times), "amplitude": _range(gather.data)},
+        "notes": list(gather.notes),
+    }
+
+
+def _text(
+    path: PathLike, geometry: Geometry | None, columns: str | None, time_unit: str | None
+) -> Summary:
+    try:
+        text = read_text(path)
+    except UnknownFormatError as not_text:
+        raise UnknownFormatError(f"{not_text} Nor is it SEG-2, SEG-Y or a whole SU file.") from None
+    try:
+        kind, picks = read_named_picks(path, columns, time_unit, geometry)
+    except UnknownFormatError:
+        table = find_table(text, VOCABULARY)
+        if table is None:
+            raise
+        rows = geometry_rows(table)
+        return {
+            "kind": "geometry",
+            "format": "table",
+            "rows": len(rows),
+            "reversed": int(rows["reversed"].sum()),
+            "dead": int(rows["dead"].sum()),
+            "ranges": {name: _range(rows[name]) for name in ("record", "channel", *POSITIONS, *"xz", "trigger_shift")},
+            "notes": [],
+        }
+    return {
+        "kind": "picks",
+        "format": kind,
+        "picks": len(picks),
+        "shots": len(picks.sources),
+        "receivers": int(picks.table["receiver_x"].nunique()),
+        "ranges": {name: _range(picks.table[name]) for name in COLUMNS},
+        "notes": list(picks.notes),
+    }
+
+
+def _range(values: ArrayLike) -> list[float] | None:
+    array = np.asarray(values)
+    array = array[np.isfinite(array)]
+    return [float(f"{limit:.10g}") for limit in (array.min(), array.max())] if array.size else None

@@ -1,0 +1,169 @@
+"""The one reader of text: any usual encoding, separator and decimal mark becomes rows of cells."""
+
+import codecs
+import csv
+import math
+import re
+from dataclasses import dataclass
+
+from labkit.core.errors import InputError
+from labkit.io.files import PathLike, UnknownFormatError, as_path, read_bytes
+
+LARGEST_TEXT = 256 * 2**20
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_TIDY = str.maketrans(
+    {"\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u2212": "-", "\u2013": "-", "\u201c": '"', "\u201d": '"'}
+    | dict.fromkeys("\ufeff\u200b\x1a")
+)
+_NUMBER = re.compile(r"[+-]?(\d+(\.\d*|,\d+)?|[.,]\d+)([eEdD][+-]?\d+)?")
+_GROUPED = re.compile(r"[+-]?\d{1,3}(?P<group>[.,' ])\d{3}((?P=group)\d{3})*(?!(?P=group))[.,]\d+")
+_MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_BLANKS = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--"}
+_SEPARATORS = (";", "\t", ",", "|", " ")
+_SAMPLE_LINES = 400
+
+
+@dataclass(frozen=True)
+class Row:
+    """A line that is not blank: its number in the file, its cells, and whatever followed a ``#``."""
+
+    line: int
+    cells: tuple[str, ...]
+    comment: str
+
+    @property
+    def filled(self) -> tuple[str, ...]:
+        """The cells that are not empty."""
+        return tuple(cell for cell in self.cells if cell)
+
+
+@dataclass(frozen=True)
+class Text:
+    """A text file, split up."""
+
+    name: str
+    rows: tuple[Row, ...]
+    separator: str
+    decimal: str
+
+    def refusal(self, row: Row, message: str) -> InputError:
+        """An error that names this file and that line."""
+        return InputError(f"{self.name}, line {row.line}: {message}")
+
+    def number(self, row: Row, cell: str, what: str) -> float:
+        """The value of a cell; NaN if it is blank. `what` names it in a refusal."""
+        if _NUMBER.fullmatch(cell):
+            if self.decimal not in cell and _MAYBE_THOUSANDS.fullmatch(cell):
+                raise self.refusal(
+                    row,
+                    f"{what} is {cell!r}, but the rest of the file marks decimals with {self.decimal!r}. "
+                    "Write it that way, without a thousands separator.",
+                )
+            digits = cell
+        elif grouped := _GROUPED.fullmatch(cell):
+            digits = cell.replace(grouped["group"], "")
+        elif is_blank(cell):
+            return math.nan
+        else:
+            raise self.refusal(row, f"{what} is {cell[:40]!r}, which is not a number. Correct it or remove the line.")
+        value = float(digits.replace(",", ".").lower().replace("d", "e"))
+        if abs(value) > 1e100:
+            raise self.refusal(row, f"{what} is {cell[:40]}, which is too large to be a measurement. Correct it.")
+        return value
+
+    def numbers(self, row: Row, what: str, least: int) -> list[float]:
+        """Every filled cell of a row that must hold at least `least` numbers."""
+        values = [self.number(row, cell, f"a value in {what}") for cell in row.filled]
+        if len(values) < least or any(map(math.isnan, values[:least])):
+            raise self.refusal(row, f"expected {what}, but found {' '.join(row.filled)[:60]!r}. Mend the line.")
+        return values
+
+
+def is_number(cell: str) -> bool:
+    """Whether a cell is a number, with either decimal mark."""
+    return bool(_NUMBER.fullmatch(cell) or _GROUPED.fullmatch(cell))
+
+
+def is_blank(cell: str) -> bool:
+    """Whether a cell is empty, or one of the usual ways to write that."""
+    return cell.lower() in _BLANKS
+
+
+def is_numeric(row: Row) -> bool:
+    """Whether a row holds numbers and nothing else."""
+    return any(map(is_number, row.cells)) and all(is_number(cell) or is_blank(cell) for cell in row.cells)
+
+
+def read_text(path: PathLike) -> Text:
+    """Read a text file into rows of cells, whatever program or locale saved it."""
+    name = as_path(path).name
+    lines = [
+        (number, *_split_comment(line))
+        for number, line in enumerate(re.split(r"\r*\n|\r", _decode(read_bytes(path), name).translate(_TIDY)), 1)
+        if line.strip() and not re.fullmatch(r'"?sep=."?\s*', line, re.IGNORECASE)
+    ]
+    bodies = [body for _, body, _ in lines if body.strip()]
+    sample = bodies[:: max(1, len(bodies) // _SAMPLE_LINES)]
+    separator = max(_SEPARATORS, key=lambda candidate: _score(sample, candidate))
+    rows = (Row(number, split(body, separator), comment) for number, body, comment in lines)
+    values = [cell for body in sample for cell in split(body, separator) if _NUMBER.fullmatch(cell)]
+    commas, points = (sum(mark in cell for cell in values) for mark in ",.")
+    decimal = "," if commas > points else "."
+    return Text(name, tuple(row for row in rows if row.cells or row.comment), separator, decimal)
+
+
+def split(line: str, separator: str) -> tuple[str, ...]:
+    """The cells of one line, unquoted and trimmed, without the empty ones at its end."""
+    if separator == " ":
+        cells = [quoted or bare for quoted, bare in re.findall(r'"([^"]*)"|(\S+)', line)]
+    elif '"' in line and len(line) < csv.field_size_limit():
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    else:
+        cells = line.split(separator)
+    cells = [cell.strip() for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return tuple(cells)
+
+
+def _decode(content: bytes, name: str) -> str:
+    encoding = next((encoding for mark, encoding in _MARKS if content.startswith(mark)), None)
+    start = content[:2000]
+    if encoding is None and start.count(0) > 0.4 * len(start):  # UTF-16 without its mark
+        encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    if len(content) > LARGEST_TEXT:
+        raise UnknownFormatError(f"{name} is over {LARGEST_TEXT >> 20} MiB, more than labkit reads as text.")
+    try:
+        text = content.decode(encoding or "utf-8")
+    except UnicodeDecodeError:  # only words differ between code pages; digits and separators do not
+        text = content.decode(encoding or "cp1252", errors="replace")
+    text = text.rstrip("\0")
+    if re.search(r"[\x00-\x08\x0e-\x19]", text):
+        advice = " If it is a spreadsheet, save it as CSV." if content[:2] in (b"PK", b"\xd0\xcf") else ""
+        raise UnknownFormatError(f"{name} is not a text file: it holds binary bytes.{advice}")
+    return text
+
+
+def _split_comment(line: str) -> tuple[str, str]:
+    """Part a line at a ``#`` that begins it or follows a number, as opposed to the one in ``Shot #`` or ``#N/A``."""
+    if "#" in line and (found := re.match(r'([\s",;]*|.*?[\d.][\s",;]*)#(?!N/A)(.*)', line, re.IGNORECASE)):
+        body = found[1] if found[1].count('"') % 2 == 0 else found[1] + '"'
+        return body, found[2].strip(' \t,;"')
+    return line, ""
+
+
+def _score(lines: list[str], separator: str) -> int:
+    """How well a separator parts the lines into numbers: one up for each, two down for each that it leaves joined."""
+    score = 0
+    for line in lines:
+        for cell in split(line, separator):
+            if is_number(cell):
+                score += 1
+            elif re.fullmatch(r"[\d\s.,;|+\-eE]+", cell) and re.search(r"\d", cell):
+                score -= 2
+    return score

@@ -1,0 +1,53 @@
+"""Putting traces that were recorded with different settings on one time axis."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from labkit.core.arrays import Floats
+from labkit.core.errors import InputError, listing, warn
+from labkit.core.gather import Gather
+
+_MOST_GROWTH = 20  # times the samples that came in
+
+
+def common_axis(
+    blocks: Sequence[Floats], intervals: Floats, starts: Floats, name: str, notes: list[str]
+) -> tuple[Floats, float, float]:
+    """Samples, dt and t0 of `blocks` (traces, or arrays of them) on the finest axis that covers them all.
+
+    What had to be done is added to `notes`.
+    """
+    dt, t0 = float(intervals.min()), float(starts.min())
+    lengths = np.array([block.shape[-1] for block in blocks])
+    if np.ptp(intervals) <= 1e-9 * dt and np.ptp(starts) == 0 and np.ptp(lengths) == 0:
+        return np.vstack(blocks), dt, t0
+
+    blocks = [np.atleast_2d(block) for block in blocks]
+    with np.errstate(over="ignore"):
+        length = np.ceil(np.round((starts - t0 + lengths * intervals) / dt, 6)).max()
+    if not length * sum(map(len, blocks)) <= _MOST_GROWTH * sum(block.size for block in blocks):
+        raise InputError(
+            f"{name}: the traces differ too much to share a time axis (intervals {listing(np.unique(intervals))} s; "
+            f"starts {listing(np.unique(starts))} s; {listing(np.unique(lengths))} samples). "
+            "Read the odd records separately, or pass dt= and t0= if the headers are wrong."
+        )
+    if np.ptp(intervals) > 1e-9 * dt:
+        warn(f"{name}: sample intervals differ ({listing(np.unique(intervals) * 1e3)} ms); all now have the finest.")
+    notes.append("Traces start or end at different times, so zeros were added to put them on one time axis.")
+    placed = []
+    for block, interval, start in zip(blocks, intervals, starts, strict=True):
+        samples = _resample(block, interval / dt)[:, : int(length)]
+        padded = np.pad(samples, ((0, 0), (0, int(length) - samples.shape[1])))
+        placed.append(Gather(padded, dt).shifted(start - t0).data)
+    return np.vstack(placed), dt, t0
+
+
+def _resample(block: Floats, factor: float) -> Floats:
+    ratio = Fraction(factor).limit_denominator(1000)
+    if ratio == 1:
+        return block
+    from scipy.signal import resample_poly  # slow to import, and seldom needed
+
+    return np.asarray(resample_poly(block, ratio.numerator, ratio.denominator, axis=1))
