@@ -1,0 +1,31 @@
+"""Seismic refraction: from traces to first breaks, and from first breaks to depths."""
+
+from labkit.refraction.branches import Branches, assign_branches, fit_branches
+from labkit.refraction.depths import (
+    DippingRefractor,
+    depth_error,
+    dipping_refractor,
+    refractor_depth,
+    thickness_from_crossovers,
+    thickness_from_intercepts,
+)
+from labkit.refraction.picking import pick_first_breaks
+from labkit.refraction.profile import PlusMinus, plus_minus
+from labkit.refraction.quality import Quality, quality_control
+
+__all__ = [
+    "Branches",
+    "DippingRefractor",
+    "PlusMinus",
+    "Quality",
+    "assign_branches",
+    "depth_error",
+    "dipping_refractor",
+    "fit_branches",
+    "pick_first_breaks",
+    "plus_minus",
+    "quality_control",
+    "refractor_depth",
+    "thickness_from_crossovers",
+    "thickness_from_intercepts",
+]

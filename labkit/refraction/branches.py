@@ -1,0 +1,211 @@
+"""Which wave arrived first? Splitting picks into the direct wave and the head wave of each refractor."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from labkit.core.arrays import Floats, Integers, Mask, positive, robust_spread, spacing
+from labkit.core.earth import Layers
+from labkit.core.errors import InputError, counted, listing
+from labkit.core.picks import Picks
+from labkit.refraction.depths import thickness_from_intercepts
+
+Crossovers = ArrayLike | Mapping[float, ArrayLike]
+
+_LEAST_CONTRAST = 1.1  # a branch must be this much faster than the one before to count as a layer
+_MOST_BREAKS, _MOST_NODES, _MOST_BLOCKS = 200, 150, 40
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Branches:
+    """Straight lines through times against distance.
+
+    Attributes
+    ----------
+    velocities
+        Apparent velocity of each branch, m/s, the direct wave's first.
+    intercepts, crossovers
+        For each head wave: its time at zero offset, s, and where it overtakes the branch before, m.
+    scatter
+        Standard deviation of the picks about each line, s.
+    """
+
+    velocities: Floats
+    intercepts: Floats
+    crossovers: Floats
+    scatter: Floats
+
+    def __repr__(self) -> str:
+        return (
+            f"Branches(velocities {listing(self.velocities.round())} m/s; "
+            f"intercepts {listing((self.intercepts * 1e3).round(1))} ms; crossovers {listing(self.crossovers.round(1))} m)"
+        )
+
+    @property
+    def layers(self) -> Layers:
+        """The flat layers that would give these lines: the intercept-time method."""
+        thickness = thickness_from_intercepts(self.intercepts, self.velocities)
+        if (thickness <= 0).any():
+            raise InputError(f"These lines fit no flat layers: thicknesses come out as {listing(thickness.round(1))} m. Try fewer.")
+        return Layers(thickness, vp=self.velocities)
+
+
+def fit_branches(picks: Picks, layers: int = 2) -> Branches:
+    """The `layers` straight lines, the first through the origin, that fit time against distance best.
+
+    Meant for one side of one shot. Given more, it finds their average.
+    """
+    picks.require_positions()
+    distance, time = picks.distance, picks.table["time"].to_numpy()
+    branch = _split_by_distance(distance, time, layers)
+    slopes, intercepts, scatter = np.zeros((3, layers))
+    for n in range(layers):
+        x, t = distance[branch == n], time[branch == n]
+        slopes[n], intercepts[n] = np.polyfit(x, t, 1) if n else (x @ t / (x @ x), 0.0)
+        scatter[n] = np.sqrt(np.sum((t - intercepts[n] - slopes[n] * x) ** 2) / max(len(x) - min(n + 1, 2), 1))
+    if not shows_layers(slopes):
+        raise too_few_layers(layers, slopes)
+    return Branches(1 / slopes, intercepts[1:], -np.diff(intercepts) / np.diff(slopes), scatter)
+
+
+def assign_branches(picks: Picks, layers: int = 2, crossovers: Crossovers | None = None) -> Integers:
+    """For each pick, 0 if it is the direct wave, 1 if it is the first refractor's head wave, and so on.
+
+    Flat layers are fitted to all picks to begin with. Each branch is then refitted with a delay that varies along the
+    line, and each pick handed to the branch that would arrive first, until no pick moves. Crossovers therefore follow
+    the refractor from shot to shot, and a shot with no direct arrivals is no obstacle.
+
+    Parameters
+    ----------
+    picks
+        The whole line.
+    layers
+        How many, counting the half-space.
+    crossovers
+        Offsets, m, to use in place of the automatic ones, one per refractor: for all shots, or as a dictionary
+        from a shot's x to its own. Shots that a dictionary leaves out stay automatic.
+    """
+    picks.require_positions()
+    reach = np.abs(picks.offset)
+    if crossovers is not None and not isinstance(crossovers, Mapping):
+        return np.searchsorted(_checked(crossovers, layers), reach)
+    branch = _follow_refractors(picks, layers)
+    for x, own in (crossovers or {}).items():
+        mine = picks.table["source_x"].to_numpy() == picks.nearest_source(x)
+        branch[mine] = np.searchsorted(_checked(own, layers), reach[mine])
+    return branch
+
+
+def too_few_layers(layers: int, slowness: Floats) -> InputError:
+    """The refusal for picks whose branches do not get faster with depth."""
+    with np.errstate(divide="ignore"):
+        speeds = listing((1 / slowness).round())
+    remedy = "Try fewer layers." if layers > 2 else "The spread may be too short to reach the refractor."
+    return InputError(
+        f"The picks do not show {layers} layers, each clearly faster than the last: the branches give {speeds} m/s. "
+        f"{remedy} Wrong positions or triggers do this too: see quality_control."
+    )
+
+
+def shows_layers(slowness: Floats) -> bool:
+    """Whether each branch is clearly faster than the one before."""
+    return bool((slowness > 0).all() and (slowness[:-1] >= _LEAST_CONTRAST * slowness[1:]).all())
+
+
+def _checked(crossovers: ArrayLike, layers: int) -> Floats:
+    values = np.atleast_1d(positive("crossovers", crossovers, "m"))
+    if values.shape != (layers - 1,) or (np.diff(values) <= 0).any():
+        raise InputError(
+            f"{layers} layers need {counted(layers - 1, 'crossover')}, in rising order, not {listing(values.ravel())}. "
+            "To give each shot its own, pass a dictionary such as {0: 18, 94: 22}."
+        )
+    return values
+
+
+def _split_by_distance(distance: Floats, time: Floats, layers: int) -> Integers:
+    """The branch of each pick when the breaks are the same for all: least squares, by dynamic programming."""
+    if not isinstance(layers, int | np.integer) or layers < 2:
+        raise InputError(f"layers is {layers!r}: it counts the half-space too, so it is a whole number from 2 up.")
+    distinct = np.unique(distance[distance > 0].round(2))
+    if len(distinct) < 2 * layers - 1:
+        raise InputError(f"{layers} layers need picks at {2 * layers - 1} or more offsets; these have {len(distinct)}.")
+    edges = (distinct[1:] + distinct[:-1]) / 2
+    edges = edges[np.unique(np.geomspace(1, len(edges), _MOST_BREAKS).round().astype(int)) - 1] if len(edges) > _MOST_BREAKS else edges
+    bins = np.searchsorted(edges, distance)
+    terms = (np.ones_like(time), distance, time, distance**2, distance * time, time**2)
+    running = np.array([np.concatenate([[0], np.cumsum(np.bincount(bins, term, len(edges) + 1))]) for term in terms])
+    n, x, t, xx, xt, tt = running[:, None, :] - running[:, :, None]  # sums over the bins from i up to j
+    with np.errstate(divide="ignore", invalid="ignore"):
+        spread = xx - x * x / n
+        misfit = tt - t * t / n - (xt - x * t / n) ** 2 / spread
+        total = np.where(xx[0] > 0, tt[0] - xt[0] ** 2 / xx[0], np.inf)
+    misfit = np.where(np.triu(np.ones_like(n, bool), 2) & (spread > 0), misfit, np.inf)
+    choices = []
+    for _ in range(layers - 1):
+        choices.append(np.argmin(total[:, None] + misfit, axis=0))
+        total = np.min(total[:, None] + misfit, axis=0)
+    breaks = [len(edges) + 1]
+    for choice in reversed(choices):
+        breaks.insert(0, choice[breaks[0]])
+    return np.searchsorted(breaks[:-1], bins, side="right")
+
+
+def _follow_refractors(picks: Picks, layers: int) -> Integers:
+    source, receiver, time = picks.table[["source_x", "receiver_x", "time"]].to_numpy().T
+    branch = _split_by_distance(picks.distance, time, layers)
+    near, far, reach = np.minimum(source, receiver), np.maximum(source, receiver), np.abs(picks.offset)
+    start, length = near.min(), far.max() - near.min()
+
+    # The direct wave has a slowness for each shot. A head wave has one for each stretch of a long line, or just one
+    # for a single spread, and a delay at every second geophone.
+    shot = np.searchsorted(picks.sources, source)
+    direct = sparse.csr_array((picks.distance / spacing(receiver), (np.arange(len(time)), shot)))
+    blocks = min(int(3 * length / reach.max()), _MOST_BLOCKS) if length > 1.5 * reach.max() else 1
+    edges = start + np.linspace(0, length, blocks + 1)
+    travelled = np.clip(far[:, None], edges[:-1], edges[1:]) - np.clip(near[:, None], edges[:-1], edges[1:])
+    nodes = int(np.clip(length / (2 * spacing(receiver)), 1, _MOST_NODES)) + 1
+    delays = sum(_interpolation((x - start) / length * (nodes - 1), nodes) for x in (source, receiver))
+    head = sparse.hstack([sparse.csr_array(travelled * blocks / length), delays], format="csr")
+    designs = [(direct, direct.shape[1])] + [(head, blocks)] * (layers - 1)
+
+    weight = np.ones(len(time))
+    for _ in range(30):
+        predicted = np.array([_predict(*design, time, weight, branch == n) for n, design in enumerate(designs)])
+        before, branch = branch, np.argmin(predicted, axis=0)
+        residual = time - predicted.min(axis=0)
+        weight = 1 / (1 + (residual / (3 * robust_spread(residual) + 1e-3 * np.ptp(time) + 1e-12)) ** 2)
+        if np.mean(branch != before) < 2e-4:
+            break
+
+    # Where a middle layer pinches out, its branch still snatches a few picks at the crossover. A side of a shot
+    # keeps it only if it gets ahead of all the others by more than the noise.
+    side = np.unique(np.column_stack([source, receiver > source]), axis=0, return_inverse=True)[1].ravel()
+    for n in range(1, layers - 1):
+        lead = np.zeros(side.max() + 1)
+        np.maximum.at(lead, side, np.delete(predicted, n, axis=0).min(axis=0) - predicted[n])
+        predicted[n, lead[side] < 2 * robust_spread(residual)] = np.inf
+    return np.argmin(predicted, axis=0)
+
+
+def _interpolation(position: Floats, nodes: int) -> sparse.csr_array:
+    """The matrix that interpolates linearly between nodes at 0, 1, 2 and so on."""
+    left = np.clip(position.astype(int), 0, nodes - 2)
+    share, rows = position - left, np.arange(len(position))
+    entries = np.concatenate([1 - share, share]), (np.tile(rows, 2), np.concatenate([left, left + 1]))
+    return sparse.csr_array(entries, shape=(len(position), nodes))
+
+
+def _predict(design: sparse.csr_array, slownesses: int, time: Floats, weight: Floats, members: Mask) -> Floats:
+    """A branch's time at every pick, fitted to its members. Slowness and delay stay level where it has none."""
+    if not members.any():
+        return np.full(len(time), np.inf)
+    own = design[members]
+    weighted = own.multiply(weight[members, None]).T.tocsr()
+    steps = np.diff(np.eye(design.shape[1]), axis=0)
+    steps[slownesses - 1 : slownesses] = 0  # no link from the last slowness to the first delay
+    normal = (weighted @ own).toarray()
+    normal += 0.3 * steps.T @ steps + 1e-12 * np.eye(len(normal))
+    return np.asarray(design @ np.linalg.solve(normal, weighted @ time[members]))
