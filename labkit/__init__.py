@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from labkit import core, course, explore, io, modelling, plot, refraction, signal, sites
     from labkit.core import FieldWarning, Gather, InputError, Layers, Picks, Section
     from labkit.course.checking import check
+    from labkit.course.notebook import start_lesson
     from labkit.course.samples import fetch
     from labkit.course.shipped import data_path
 
@@ -34,9 +35,15 @@ __all__ = [
     "refraction",
     "signal",
     "sites",
+    "start_lesson",
 ]
 
-_FUNCTIONS = {"check": "course.checking", "fetch": "course.samples", "data_path": "course.shipped"}
+_FUNCTIONS = {
+    "check": "course.checking",
+    "fetch": "course.samples",
+    "data_path": "course.shipped",
+    "start_lesson": "course.notebook",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -1,6 +1,7 @@
 """How labkit refuses and how it doubts."""
 
 import sys
+import traceback
 import warnings
 from collections.abc import Iterable
 from types import FrameType
@@ -8,6 +9,13 @@ from types import FrameType
 
 class InputError(ValueError):
     """Input that cannot be used. The message names the value, the rule and the remedy."""
+
+    def _render_traceback_(self) -> list[str]:
+        """What a notebook shows: the student's own line and the message, without labkit's insides."""
+        calls = traceback.walk_tb(self.__traceback__)
+        theirs = [call for call in calls if call[0].f_globals.get("__name__") == "__main__"]
+        lines = [f"Line {frame.lineno}: {frame.line}" for frame in traceback.StackSummary.extract(iter(theirs))]
+        return [*lines, f"InputError: {self}"]
 
 
 class FieldWarning(UserWarning):

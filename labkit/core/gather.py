@@ -76,8 +76,7 @@ class Gather:
 
     def shots(self) -> list[Integers]:
         """The row numbers of each shot: of each record, or of each source position where a record has several."""
-        label = self.headers.groupby(["record", "source_x", "source_y"], dropna=False, sort=False).ngroup().to_numpy()
-        return np.split(np.argsort(label, kind="stable"), np.cumsum(np.bincount(label))[:-1])
+        return group_rows(self.headers, ["record", "source_x", "source_y"])
 
     def with_data(self, data: ArrayLike) -> "Gather":
         """The same traces and time axis with other samples."""
@@ -125,6 +124,12 @@ class Gather:
         return self.with_data(moved)
 
 
+def group_rows(table: pd.DataFrame, columns: list[str]) -> list[Integers]:
+    """The row numbers that share each set of values in `columns`, in order of first appearance."""
+    label = table.groupby(columns, dropna=False, sort=False).ngroup().to_numpy()
+    return np.split(np.argsort(label, kind="stable"), np.cumsum(np.bincount(label))[:-1])
+
+
 def signed_offset(headers: pd.DataFrame) -> Floats:
     """Horizontal source-receiver distance, m: negative where the receiver lies west of the source, or due south."""
     east = (headers["receiver_x"] - headers["source_x"]).to_numpy(dtype=float)
@@ -154,7 +159,10 @@ def doubt_straightness(headers: pd.DataFrame, name: str) -> None:
     true = np.abs(signed_offset(headers))
     short = true - np.abs(receiver - source) > 0.1 * true + 0.01
     if short.mean() > 0.1:
-        warn(f"{name}: {short.mean():.0%} of the shot-geophone pairs lie well off a straight line; offsets come out short.")
+        warn(
+            f"{name}: {short.mean():.0%} of the shot-geophone pairs lie well off a straight line; offsets "
+            "come out short."
+        )
 
 
 def _complete(headers: Any, traces: int) -> pd.DataFrame:

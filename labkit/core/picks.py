@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from labkit.core.arrays import Floats, finite, numbers, spacing
+from labkit.core.arrays import Floats, Integers, finite, numbers, spacing
 from labkit.core.errors import InputError, counted, listing
+from labkit.core.gather import Gather, along_line, group_rows
 
 COLUMNS = ("source_x", "source_z", "receiver_x", "receiver_z", "time", "error")
 
@@ -51,12 +52,26 @@ class Picks:
 
     def __repr__(self) -> str:
         time = self.table["time"] * 1e3
-        shots = self.table.groupby(self._shot_columns, dropna=False).ngroups
-        return f"Picks({len(self)} from {counted(shots, 'shot')}, {time.min():z.1f} to {time.max():z.1f} ms)"
+        shots = counted(len(self.shots()), "shot")
+        return f"Picks({len(self)} from {shots}, {time.min():z.1f} to {time.max():z.1f} ms)"
 
-    @property
-    def _shot_columns(self) -> list[str]:
-        return [name for name in ("record", "source_x") if name in self.table]
+    def shots(self) -> list[Integers]:
+        """The row numbers of each shot. Two records at one place count as two."""
+        return group_rows(self.table, [name for name in ("record", "source_x") if name in self.table])
+
+    def on_traces(self, gather: Gather) -> pd.DataFrame:
+        """The table with one row per trace of `gather`, blank where it has no pick.
+
+        Picks go by record and channel if they have them, and otherwise by position, to the centimetre.
+        """
+        source, receiver = along_line(gather.headers)
+        traces, table = gather.headers.assign(source_x=source, receiver_x=receiver), self.table
+        numbered = "record" in table and "channel" in table
+        keys = ["record", "channel"] if numbered else ["source_x", "receiver_x"]
+        if numbered and table.duplicated(keys).any():
+            keys += ["source_x", "receiver_x"]
+        table = table.assign(**table[keys].astype(float).round(2)).drop_duplicates(keys, keep="last")
+        return traces[keys].astype(float).round(2).merge(table, on=keys, how="left")
 
     @property
     def offset(self) -> Floats:

@@ -1,6 +1,7 @@
 """The geometry table: the field notes that put headers right."""
 
 from dataclasses import replace
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ from labkit.io.files import PathLike
 from labkit.io.tables import LENGTHS, TIMES, Table, find_table, named_table
 from labkit.io.text import Row, Text, is_numeric, read_text
 
-Geometry = PathLike | pd.DataFrame | tuple[PathLike, PathLike]
+Geometry: TypeAlias = PathLike | pd.DataFrame | tuple[PathLike, PathLike]
 
 POSITION_NAMES = {
     "source_x": "sx, xs, shot x, x shot, src x, x source, shot position, source position, shot location",
@@ -140,7 +141,10 @@ def locate(headers: pd.DataFrame, rows: pd.DataFrame, strict: bool = True) -> tu
             group = rows[(keyed == pattern).all(axis=1).to_numpy()].reindex(columns=[*keys, *_VALUES])
             unused += _look_up(_keys_of(headers, keys), group, found)
     if strict and unused:
-        known = f"The records are {listing(headers['record'].unique())}; the channels {listing(headers['channel'].unique())}."
+        known = (
+            f"The records are {listing(headers['record'].unique())}; the channels "
+            f"{listing(headers['channel'].unique())}."
+        )
         if len(unused) == keyed.any(axis=1).sum():
             raise InputError(f"{unused[0]}: no row of the geometry table matches a trace. {known}")
         warn(f"{unused[0]}: this row matches no trace ({len(unused)} such in the table), so it was not used. {known}")
@@ -171,7 +175,9 @@ def _look_up(traces: pd.DataFrame, group: pd.DataFrame, found: dict[str, Floats]
     clash = (grouped[list(_VALUES)].transform("first") - group[list(_VALUES)]).abs() > 1e-9
     if clash.to_numpy().any():
         where = clash.index[clash.any(axis=1)][0]
-        raise InputError(f"{where}: an earlier row gives another {clash.any().idxmax()} for the same {listing(keys)}. Keep one.")
+        raise InputError(
+            f"{where}: an earlier row gives another {clash.any().idxmax()} for the same {listing(keys)}. Keep one."
+        )
     matched = traces.merge(grouped.first().reset_index(), on=keys, how="left")
     for name, values in found.items():
         given: Mask = matched[name].notna().to_numpy()

@@ -109,7 +109,9 @@ def _mostly_numbers(row: Row) -> bool:
 
 
 def _named_by_caller(text: Text, body: list[Row], columns: Sequence[str | None] | str) -> Table:
-    names = [str(name or "-") for name in (re.split(r"[\s,]+", columns.strip()) if isinstance(columns, str) else columns)]
+    names = [
+        str(name or "-") for name in (re.split(r"[\s,]+", columns.strip()) if isinstance(columns, str) else columns)
+    ]
     if unknown := [name for name in names if name.strip("-_") and recognise(name, VOCABULARY) is None]:
         raise InputError(f'columns holds {listing(unknown)}. Use {listing(VOCABULARY, 13)}, or "-" to skip a column.')
     if not body:

@@ -18,7 +18,7 @@ from labkit.io.tables import TIMES, Table
 from labkit.io.text import read_text
 from labkit.io.unified import format_sgt, is_unified, parse_sgt
 
-# Speeds of first arrivals, m/s: from S waves in peat to beyond any rock. Narrower than 1000 to 1, so they tell s from ms.
+# Speeds of first arrivals, m/s, from S waves in peat to beyond any rock: under 1000 to 1, so they tell s from ms.
 _SLOWEST, _FASTEST = 20.0, 10_000.0
 
 

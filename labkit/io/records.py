@@ -102,7 +102,9 @@ def _read_folder(folder: Path, dt: float | None, t0: float | None) -> tuple[list
     try:
         entries = sorted((entry for entry in folder.iterdir() if not entry.name.startswith(".")), key=_natural_order)
     except FileNotFoundError:
-        raise InputError(f"{folder}: there is no such folder. Check the spelling; paths start from {Path.cwd()}.") from None
+        raise InputError(
+            f"{folder}: there is no such folder. Check the spelling; paths start from {Path.cwd()}."
+        ) from None
     except OSError as error:
         raise InputError(f"{folder} cannot be read: {error.strerror}.") from None
     gathers: dict[int, Gather] = {}
@@ -143,7 +145,10 @@ def _numbered(tables: list[pd.DataFrame], notes: list[str]) -> list[pd.DataFrame
         return [table.assign(record=number) for table, number in zip(tables, named, strict=True)]
     notes.append("Record numbers repeat, so the records were numbered from 1 in the order of their files.")
     firsts = np.cumsum([1, *map(len, records)])
-    return [table.assign(record=first + table["record"].factorize()[0]) for table, first in zip(tables, firsts, strict=False)]
+    return [
+        table.assign(record=first + table["record"].factorize()[0])
+        for table, first in zip(tables, firsts, strict=False)
+    ]
 
 
 def _ending(file: Path) -> str:

@@ -107,7 +107,7 @@ def parse_segy(layout: Layout, name: str, dt: float | None, t0: float | None) ->
     data = _samples(layout, name)
     interval = _interval(layout, name) if dt is None else dt
     if t0 is None:
-        starts = layout.word(TraceField.DelayRecordingTime, "i2") / 1e3
+        starts: Floats = layout.word(TraceField.DelayRecordingTime, "i2") / 1e3
         if layout.format == "SEG-Y" and starts.any():
             starts = _scaled(starts, layout.word(TraceField.ScalarTraceHeader, "i2"), "time", name)
         t0 = float(starts[0])
@@ -233,7 +233,9 @@ def _interval(layout: Layout, name: str) -> float:
     # Above 32767 the word may be a negative number, which is no interval.
     interval = in_file if 0 < in_file < 2**15 or len(in_traces) != 1 else int(in_traces[0])
     if others := sorted({in_file, *in_traces.tolist()} - {0, interval}):
-        warn(f"{name}: headers give a sample interval of {interval} µs (used) and {listing(others)}. If wrong, pass dt=.")
+        warn(
+            f"{name}: headers give a sample interval of {interval} µs (used) and {listing(others)}. If wrong, pass dt=."
+        )
     if meant := {20: 20.833, 21: 20.833, 31: 31.25, 62: 62.5, 63: 62.5}.get(int(interval)):
         warn(f"{name}: the interval is stored as a whole {interval} µs. If it was {meant} µs, pass dt={meant}e-6.")
     return interval / 1e6
@@ -265,7 +267,9 @@ def _headers(layout: Layout, name: str, notes: list[str]) -> pd.DataFrame:
         words = np.array([layout.word(field, "i4") for field in fields.values()])
         values = _scaled(words, layout.word(scalar, "i2"), what, name) * metres
         table[list(fields)] = values.T if words.any() else np.nan
-    if (table[["source_x", "source_y"]] != 0).all(axis=None) and (table[["receiver_x", "receiver_y"]] == 0).all(axis=None):
+    if (table[["source_x", "source_y"]] != 0).all(axis=None) and (table[["receiver_x", "receiver_y"]] == 0).all(
+        axis=None
+    ):
         table[["receiver_x", "receiver_y"]] = np.nan  # a stack keeps its one map position in the source's words
     units = int(layout.word(TraceField.CoordinateUnits, "i2")[0])
     angular = units in (2, 3, 4) and table["receiver_x"].notna().any()
@@ -284,8 +288,8 @@ def _headers(layout: Layout, name: str, notes: list[str]) -> pd.DataFrame:
     sign = np.where(offset != 0, np.sign(offset), np.sign(between))
     table["offset"] = np.where(finer, sign * np.abs(between), offset) if offset.any() else between
     for column, field in _EXTRAS.items():
-        if (values := layout.word(field, "i4")).any() and (layout.format == "SEG-Y" or column == "cdp"):
-            table[column] = values
+        if (extra := layout.word(field, "i4")).any() and (layout.format == "SEG-Y" or column == "cdp"):
+            table[column] = extra
     return table
 
 

@@ -63,9 +63,7 @@ def _gather(gather: Gather) -> Summary:
     }
 
 
-def _text(
-    path: PathLike, geometry: Geometry | None, columns: str | None, time_unit: str | None
-) -> Summary:
+def _text(path: PathLike, geometry: Geometry | None, columns: str | None, time_unit: str | None) -> Summary:
     try:
         text = read_text(path)
     except UnknownFormatError as not_text:

@@ -77,7 +77,7 @@ def find_table(text: Text, vocabulary: Vocabulary) -> Table | None:
     """The table under the line, commented or not, whose headings the vocabulary knows best; None if there is none."""
     best: tuple[int, int, Sequence[str]] = (1, -1, ())
     for index, row in enumerate(text.rows[:200]):
-        headings = row.cells or split(row.comment, text.separator)
+        headings: Sequence[str] = row.cells or split(row.comment, text.separator)
         if text.separator == " " or len(headings) == 1:
             headings = _join_units(" ".join(headings).split())
         known = sum(recognise(heading, vocabulary) is not None for heading in headings)

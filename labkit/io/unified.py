@@ -33,7 +33,9 @@ def parse_sgt(text: Text, notes: list[str]) -> tuple[pd.DataFrame, Table]:
     readings, rest = _block(text, rest, "picks", _PICKS, "s g t err")
     if rest := [row for row in rest if row.cells]:
         if not _is_count(rest[0]):
-            raise text.refusal(rest[0], f"more picks follow than the {len(readings.rows)} announced. Correct the count.")
+            raise text.refusal(
+                rest[0], f"more picks follow than the {len(readings.rows)} announced. Correct the count."
+            )
         if float(rest[0].filled[0].replace(",", ".")) > 0:
             count = len(_block(text, rest, "topography points", _POINTS, "x y z")[0].rows)
             warn(f"{text.name}: the {count} extra topography points are not kept; shots and geophones have their own.")
@@ -100,7 +102,9 @@ def _block(text: Text, rows: list[Row], what: str, vocabulary: Vocabulary, usual
     if whole < len(body) and not _is_count(body[whole]):
         raise text.refusal(body[whole], f"there are {len(body[whole].cells)} values where other rows have {width}.")
     if whole < count or count == 0:
-        raise text.refusal(first, f"{count} {what} are announced and {whole} follow. Correct the count, or copy the file again.")
+        raise text.refusal(
+            first, f"{count} {what} are announced and {whole} follow. Correct the count, or copy the file again."
+        )
     if not all(map(is_number, body[0].cells[:2])):
         raise text.refusal(body[0], f"expected the first of the {what}. Column names go behind a #.")
     names = _names(rows[filled[0] + 1 : filled[1]], vocabulary) or usual.split()[:width]
@@ -117,7 +121,9 @@ def _coordinates(points: Table, notes: list[str]) -> tuple[Floats, Floats]:
     if not np.nan_to_num(z).any():
         return x, y
     if np.ptp(np.nan_to_num(y)) > 0.09 * np.ptp(x):
-        raise InputError(f"{points.text.name}: the points vary in x, y and z, but picks lie on a 2D line. List x and z only.")
+        raise InputError(
+            f"{points.text.name}: the points vary in x, y and z, but picks lie on a 2D line. List x and z only."
+        )
     if np.ptp(np.nan_to_num(y)) > 0:
         notes.append("Small distances off the line (y) were left out.")
     return x, z
@@ -129,6 +135,9 @@ def _indices(readings: Table, name: str, points: int) -> Integers:
     if wrong.any():
         raise readings.text.refusal(
             readings.rows[int(np.argmax(wrong))],
-            f"{name} is {numbers[wrong][0]:g}, but the points are numbered 1 to {points}. Check the order of the columns.",
+            (
+                f"{name} is {numbers[wrong][0]:g}, but the points are numbered 1 to {points}. Check the order of "
+                "the columns."
+            ),
         )
     return numbers.astype(int) - 1

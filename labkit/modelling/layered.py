@@ -33,7 +33,9 @@ def branch_times(layers: Layers, offset: ArrayLike, velocity: str = "vp") -> Flo
     times = [distance * slowness[0]]
     for n, intercept in enumerate(intercept_times(layers, velocity), 1):
         tangents = np.tan(np.arcsin(np.minimum(slowness[n] / slowness[:n], 1)))
-        times.append(np.where(distance >= 2 * layers.thickness[:n] @ tangents, intercept + distance * slowness[n], np.nan))
+        times.append(
+            np.where(distance >= 2 * layers.thickness[:n] @ tangents, intercept + distance * slowness[n], np.nan)
+        )
     return np.array(times)
 
 

@@ -9,6 +9,7 @@ from labkit.refraction.depths import (
     thickness_from_crossovers,
     thickness_from_intercepts,
 )
+from labkit.refraction.editing import PickBook
 from labkit.refraction.picking import pick_first_breaks
 from labkit.refraction.profile import PlusMinus, plus_minus
 from labkit.refraction.quality import Quality, quality_control
@@ -16,6 +17,7 @@ from labkit.refraction.quality import Quality, quality_control
 __all__ = [
     "Branches",
     "DippingRefractor",
+    "PickBook",
     "PlusMinus",
     "Quality",
     "assign_branches",

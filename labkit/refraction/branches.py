@@ -41,7 +41,8 @@ class Branches:
     def __repr__(self) -> str:
         return (
             f"Branches(velocities {listing(self.velocities.round())} m/s; "
-            f"intercepts {listing((self.intercepts * 1e3).round(1))} ms; crossovers {listing(self.crossovers.round(1))} m)"
+            f"intercepts {listing((self.intercepts * 1e3).round(1))} ms; crossovers "
+            f"{listing(self.crossovers.round(1))} m)"
         )
 
     @property
@@ -49,7 +50,9 @@ class Branches:
         """The flat layers that would give these lines: the intercept-time method."""
         thickness = thickness_from_intercepts(self.intercepts, self.velocities)
         if (thickness <= 0).any():
-            raise InputError(f"These lines fit no flat layers: thicknesses come out as {listing(thickness.round(1))} m. Try fewer.")
+            raise InputError(
+                f"These lines fit no flat layers: thicknesses come out as {listing(thickness.round(1))} m. Try fewer."
+            )
         return Layers(thickness, vp=self.velocities)
 
 
@@ -111,8 +114,13 @@ def too_few_layers(layers: int, slowness: Floats) -> InputError:
 
 
 def shows_layers(slowness: Floats) -> bool:
-    """Whether each branch is clearly faster than the one before."""
-    return bool((slowness > 0).all() and (slowness[:-1] >= _LEAST_CONTRAST * slowness[1:]).all())
+    """Whether every branch is clearly faster than the one before."""
+    return bool(stands_out(slowness).all())
+
+
+def stands_out(slowness: Floats) -> Mask:
+    """For each branch after the first, whether it is clearly faster than the one before."""
+    return (slowness[1:] > 0) & (slowness[:-1] >= _LEAST_CONTRAST * slowness[1:])
 
 
 def _checked(crossovers: ArrayLike, layers: int) -> Floats:
@@ -133,7 +141,11 @@ def _split_by_distance(distance: Floats, time: Floats, layers: int) -> Integers:
     if len(distinct) < 2 * layers - 1:
         raise InputError(f"{layers} layers need picks at {2 * layers - 1} or more offsets; these have {len(distinct)}.")
     edges = (distinct[1:] + distinct[:-1]) / 2
-    edges = edges[np.unique(np.geomspace(1, len(edges), _MOST_BREAKS).round().astype(int)) - 1] if len(edges) > _MOST_BREAKS else edges
+    edges = (
+        edges[np.unique(np.geomspace(1, len(edges), _MOST_BREAKS).round().astype(int)) - 1]
+        if len(edges) > _MOST_BREAKS
+        else edges
+    )
     bins = np.searchsorted(edges, distance)
     terms = (np.ones_like(time), distance, time, distance**2, distance * time, time**2)
     running = np.array([np.concatenate([[0], np.cumsum(np.bincount(bins, term, len(edges) + 1))]) for term in terms])
@@ -173,7 +185,7 @@ def _follow_refractors(picks: Picks, layers: int) -> Integers:
 
     weight = np.ones(len(time))
     for _ in range(30):
-        predicted = np.array([_predict(*design, time, weight, branch == n) for n, design in enumerate(designs)])
+        predicted = np.array([_predict(rows, k, time, weight, branch == n) for n, (rows, k) in enumerate(designs)])
         before, branch = branch, np.argmin(predicted, axis=0)
         residual = time - predicted.min(axis=0)
         weight = 1 / (1 + (residual / (3 * robust_spread(residual) + 1e-3 * np.ptp(time) + 1e-12)) ** 2)

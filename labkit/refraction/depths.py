@@ -123,12 +123,16 @@ def dipping_refractor(v1: float, apparent: ArrayLike, intercepts: ArrayLike) -> 
     """
     speeds, times = finite("apparent", apparent), positive("intercepts", intercepts, "s")
     if speeds.shape != (2,) or times.shape != (2,):
-        raise InputError("Give two apparent velocities and two intercept times: the forward shot's, then the reverse's.")
+        raise InputError(
+            "Give two apparent velocities and two intercept times: the forward shot's, then the reverse's."
+        )
     cos_critical_angle(v1, np.abs(speeds))
     down, up = np.arcsin(v1 / speeds)
     critical, dip = (down + up) / 2, (down - up) / 2
     if critical <= 0:
-        raise InputError(f"Apparent velocities of {speeds[0]:g} and {speeds[1]:g} m/s fit no refractor. Check their signs.")
+        raise InputError(
+            f"Apparent velocities of {speeds[0]:g} and {speeds[1]:g} m/s fit no refractor. Check their signs."
+        )
     forward, reverse = times * v1 / (2 * np.cos(critical) * np.cos(dip))
     return DippingRefractor(float(v1 / np.sin(critical)), float(np.degrees(dip)), float(forward), float(reverse))
 
@@ -136,7 +140,9 @@ def dipping_refractor(v1: float, apparent: ArrayLike, intercepts: ArrayLike) -> 
 def _per_layer(name: str, values: ArrayLike, velocities: ArrayLike) -> tuple[Floats, Floats]:
     given, speeds = np.atleast_1d(finite(name, values)), np.atleast_1d(positive("velocities", velocities, "m/s"))
     if len(speeds) != len(given) + 1:
-        raise InputError(f"{len(given)} {name} need {len(given) + 1} velocities, the half-space's too, not {len(speeds)}.")
+        raise InputError(
+            f"{len(given)} {name} need {len(given) + 1} velocities, the half-space's too, not {len(speeds)}."
+        )
     return given, speeds
 
 

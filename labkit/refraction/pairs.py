@@ -149,7 +149,11 @@ def plus_times(
     slack = np.maximum(mismatch**2 / variances.sum(axis=1), 1) / (1 / variances).sum(axis=1)
     slack += np.array([_slope_misfit(table, pair, slowness, floor) for pair in pairs]) ** 2
     if reciprocal_time is not None:
-        reciprocal, slack, suspect = np.full(len(pairs), reciprocal_time), np.full(len(pairs), floor**2), suspect & False
+        reciprocal, slack, suspect = (
+            np.full(len(pairs), reciprocal_time),
+            np.full(len(pairs), floor**2),
+            suspect & False,
+        )
 
     size = len(table.x)
     normal, right, precision = np.zeros((size, size)), np.zeros(size), np.zeros(size)

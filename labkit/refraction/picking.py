@@ -74,7 +74,9 @@ def pick_first_breaks(line: Gather, *, frequency: float | None = None) -> Picks:
     else:
         period = 1 / (float(positive("frequency", frequency, "Hz")) * line.dt)
         if not 2 <= period <= line.data.shape[1]:
-            raise InputError(f"A frequency of {frequency:g} Hz does not fit these traces: its period is {period:.3g} samples.")
+            raise InputError(
+                f"A frequency of {frequency:g} Hz does not fit these traces: its period is {period:.3g} samples."
+            )
 
     time, error = np.full((2, len(line)), np.nan)
     flipped = np.zeros(len(line), bool)
@@ -133,22 +135,31 @@ def _pick(data: Floats, record: _Record, zero: int, period: float) -> tuple[Floa
     path, polarity = _track_flattened(traces, path, record.apex, period)
     onset, error = _time_onsets(traces * polarity[:, None], path, record.apex, period)
     onset = first + step * onset
-    # A geophone beside the plate rings at its own, much shorter period, and is loud enough to be picked alone.
+    onset = _beside_the_plate(data, record, onset, first, period * step)
+    return np.clip(onset, 0, data.shape[1] - 1), np.hypot(step * error, 0.3), polarity != np.median(polarity)
+
+
+def _beside_the_plate(data: Floats, record: _Record, onset: Floats, first: int, period: float) -> Floats:
+    """A geophone at the shot rings at its own, much shorter period, and is loud enough to be picked by a threshold."""
     beside = np.flatnonzero((np.abs(np.arange(len(onset)) - record.apex) <= 1) | (record.ranges == record.ranges.max()))
-    start = max(int(onset[beside].min() - period * step / 2), first)
-    struck = np.abs(data[record.rows[beside], start:] - data[record.rows[beside], start, None])
-    struck = (struck > 0.08 * record.ranges[beside, None]) & (record.ranges[beside, None] > 3 * np.median(record.ranges))
+    traces, ranges = data[record.rows[beside]], record.ranges[beside, None]
+    start = max(int(onset[beside].min() - period / 2), first)
+    level = np.maximum(0.08 * ranges, 5 * traces[:, first : start + 1].std(axis=1, keepdims=True))
+    struck = (np.abs(traces[:, start:] - traces[:, start, None]) > level) & (ranges > 3 * np.median(record.ranges))
+    onset = onset.copy()
     if struck.any():
         sample = int(np.argmax(struck.any(axis=0)))
         nearest = beside[np.argmax(struck[:, sample])]
         onset[nearest] = min(onset[nearest], start + sample - 1)
-    return np.clip(onset, 0, data.shape[1] - 1), np.hypot(step * error, 0.3), polarity != np.median(polarity)
+    return onset
 
 
 def _track(traces: Floats, apex: int, zero: float, period: float) -> Integers:
     """The best path through the record that runs later away from the shot, ever less steeply."""
     opening = traces[:, : round(period)].std(axis=1)
-    ratio = swing_ratio(traces, np.zeros(len(traces), np.int64), 4 * np.minimum(opening, 4 * np.median(opening)), period)
+    ratio = swing_ratio(
+        traces, np.zeros(len(traces), np.int64), 4 * np.minimum(opening, 4 * np.median(opening)), period
+    )
     index, samples = np.arange(len(traces)), np.arange(traces.shape[1])
     # A step is measured against the mean slope so far, time over distance: first arrivals never get steeper.
     distance = np.clip(np.abs(index - 0.5 - apex) - 1, 0.5, 24)
@@ -226,7 +237,9 @@ def _time_onsets(traces: Floats, path: Integers, apex: int, period: float) -> tu
 
 def _cut(data: Floats, rows: Integers, centres: Integers, before: int, after: int) -> Floats:
     """A window from each row, around its own centre. The end samples repeat where it runs off the trace."""
-    return data[rows[:, None], np.clip(centres[:, None] + np.arange(-before, after), 0, data.shape[1] - 1)].astype(float)
+    return data[rows[:, None], np.clip(centres[:, None] + np.arange(-before, after), 0, data.shape[1] - 1)].astype(
+        float
+    )
 
 
 def _remarks(line: Gather, time: Floats, cycles_of_error: Floats, flipped: Mask) -> tuple[str, ...]:
@@ -237,7 +250,9 @@ def _remarks(line: Gather, time: Floats, cycles_of_error: Floats, flipped: Mask)
     uses = Counter(channel)
     if suspects := [number for number, count in Counter(channel[flipped]).items() if count > uses[number] / 2]:
         notes.append(f"The first motion is the wrong way on channel {listing(suspects)}: reversed, most likely.")
-    murky = (line.headers.assign(weak=cycles_of_error > 0.1).groupby(record)["weak"].mean() > 0.5).loc[lambda weak: weak]
+    murky = (line.headers.assign(weak=cycles_of_error > 0.1).groupby(record)["weak"].mean() > 0.5).loc[
+        lambda weak: weak
+    ]
     if len(murky):
         warn(f"Most first arrivals of record {listing(murky.index)} barely rise above the noise. Look at those picks.")
     return tuple(notes)

@@ -9,7 +9,7 @@ from labkit.core.arrays import Floats, Integers, Mask, positive, spacing
 from labkit.core.errors import InputError, counted, listing, warn
 from labkit.core.picks import Picks
 from labkit.modelling.layered import cos_critical_angle
-from labkit.refraction.branches import Crossovers, assign_branches, shows_layers, too_few_layers
+from labkit.refraction.branches import Crossovers, assign_branches, shows_layers, stands_out, too_few_layers
 from labkit.refraction.depths import depth_error, thickness_from_intercepts
 from labkit.refraction.pairs import (
     Pair,
@@ -82,7 +82,12 @@ class PlusMinus:
     def table(self) -> pd.DataFrame:
         """The profile with one row per geophone and units in the headings, ready for ``.to_csv``."""
         return pd.DataFrame(
-            {"x_m": self.x, "ground_elevation_m": self.surface, "depth_m": self.depth, "depth_error_m": self.depth_error}
+            {
+                "x_m": self.x,
+                "ground_elevation_m": self.surface,
+                "depth_m": self.depth,
+                "depth_error_m": self.depth_error,
+            }
             | {"refractor_elevation_m": self.surface - self.depth}
             | {f"thickness{n}_m": values for n, values in enumerate(self.thickness, 1)}
             | {f"v{n}_m_per_s": values for n, values in enumerate(self.velocities, 1)}
@@ -143,6 +148,8 @@ def plus_minus(
     deepest = plus_times(tables[-1], pairs[-1], slowness[-1], per_metre[-1], reciprocal_time)
     seen = deepest.fold > 0
     local = np.array([layer.local[seen] for layer in slowness])
+    if layers == 3:  # where the middle layer has pinched out, its local velocity is only noise
+        local[1] = np.where(stands_out(local).all(axis=0), local[1], means[1])
     if not shows_layers(local):
         raise InputError(
             f"Over {velocity_window:g} m the velocities are too noisy: somewhere a layer comes out no faster than "
@@ -185,7 +192,12 @@ def plus_minus(
 
 
 def _checked_pair(
-    picks: Picks, forward: float | None, reverse: float | None, layers: int, reciprocal: float | None, window: float | None
+    picks: Picks,
+    forward: float | None,
+    reverse: float | None,
+    layers: int,
+    reciprocal: float | None,
+    window: float | None,
 ) -> tuple[float, float] | None:
     picks.require_positions()
     if layers not in (2, 3):
@@ -204,7 +216,9 @@ def _checked_pair(
         raise InputError(f"A reciprocal_time of {reciprocal:g} s is far beyond every pick. Give it in seconds.")
     first, last = sorted(map(picks.nearest_source, (forward, reverse)))
     if first == last:
-        raise InputError(f"forward and reverse are the same shot, at {first:g} m. The shots are at {listing(picks.sources, 40)} m.")
+        raise InputError(
+            f"forward and reverse are the same shot, at {first:g} m. The shots are at {listing(picks.sources, 40)} m."
+        )
     return first, last
 
 
@@ -228,9 +242,11 @@ def _direct_slowness(picks: Picks, direct: Mask, x: Floats, v1: float | None, wi
     if not direct.any():
         raise InputError("No pick is a direct arrival, so the top layer's velocity is unknown. Pass v1=, in m/s.")
     if np.ptp(distance) < 0.5 * spacing(x):
-        warn(f"v1 rests on picks at one offset, {distance[0]:.1f} m, which may be head waves. If you know it, pass v1=.")
+        warn(
+            f"v1 rests on picks at one offset, {distance[0]:.1f} m, which may be head waves. If you know it, pass v1=."
+        )
     shot = np.searchsorted(picks.sources, picks.table["source_x"].to_numpy()[direct])
-    rise, run = (np.bincount(shot, distance * values, len(picks.sources)) for values in (time, distance))
+    rise, run = (np.bincount(shot, distance * values, len(picks.sources)) * 1.0 for values in (time, distance))
     # Each shot speaks for its own patch of ground, so none counts for more than a typical one.
     vote = np.minimum(1, np.median(run[run > 0]) / np.maximum(run, 1e-30))
     rise, run = rise * vote, run * vote
@@ -258,7 +274,9 @@ def _branch_slowness(table: TimeTable) -> Slowness:
     """For a middle layer that no pair hears from both sides: the common slope of its branches."""
     sides = [(offset - offset.mean(), time - time.mean()) for offset, time, _ in _sides(table) if len(offset) > 1]
     if not sides:
-        raise InputError("No shot has two picks on the middle layer, so its velocity is unknown. Use layers=2, or set crossovers=.")
+        raise InputError(
+            "No shot has two picks on the middle layer, so its velocity is unknown. Use layers=2, or set crossovers=."
+        )
     x, t = map(np.concatenate, zip(*sides, strict=True))
     mean = float(x @ t / (x @ x))
     scatter = float(np.sqrt(np.sum((t - mean * x) ** 2) / max(len(x) - len(sides) - 1, 1)))
@@ -315,6 +333,11 @@ def _doubt(result: PlusMinus, thickness: Floats, plus: PlusTimes, pairs: list[Pa
     span = max(2 * result.depth.mean(), 6 * spacing(result.x))
     starts = result.x[result.x + span <= result.x[-1]]
     rock = result.surface - result.depth
-    dips = np.degrees(np.arctan(np.abs(np.interp(starts + span, result.x, rock) - np.interp(starts, result.x, rock)) / span))
+    dips = np.degrees(
+        np.arctan(np.abs(np.interp(starts + span, result.x, rock) - np.interp(starts, result.x, rock)) / span)
+    )
     if dips.size and np.quantile(dips, 0.8) > _STEEPEST:
-        warn(f"The refractor dips by up to {dips.max():.0f}°. Beyond {_STEEPEST:.0f}°, plus-minus smooths it and overstates its velocity.")
+        warn(
+            f"The refractor dips by up to {dips.max():.0f}°. Beyond {_STEEPEST:.0f}°, plus-minus smooths it "
+            "and overstates its velocity."
+        )

@@ -74,7 +74,9 @@ def quality_control(picks: Picks, *, tolerance: float | None = None) -> Quality:
         The largest trigger error to let pass, s. By default it is three standard errors, from the picks themselves.
     """
     if not isinstance(picks, Picks):
-        raise InputError(f"quality_control needs picks from pick_first_breaks or read_picks, not a {type(picks).__name__}.")
+        raise InputError(
+            f"quality_control needs picks from pick_first_breaks or read_picks, not a {type(picks).__name__}."
+        )
     picks.require_positions()
     shots, step = _shots(picks), spacing(picks.table["receiver_x"])
     pick_error = float(np.nan_to_num(picks.table["error"].median() if picks.table["error"].notna().any() else 0))
@@ -89,7 +91,9 @@ def quality_control(picks: Picks, *, tolerance: float | None = None) -> Quality:
     # Whatever was added to the last pick to reach a shot beyond the geophones is a guess, and no proof of a fault.
     guessed = np.abs(there - [np.interp(position, shot.x, shot.time) for shot in shots])
     # A shot's pairs all end on the same geophone, whose own quirks do not average out: more than two add little.
-    limit = 3 * noise / np.sqrt(np.clip(count, 1, 2)) + np.nansum(guessed + guessed.T, axis=1) / np.maximum(2 * count, 1)
+    limit = 3 * noise / np.sqrt(np.clip(count, 1, 2)) + np.nansum(guessed + guessed.T, axis=1) / np.maximum(
+        2 * count, 1
+    )
     mistimed = np.abs(delay) > (limit if tolerance is None else positive("tolerance", tolerance, "s"))
 
     records, stated = np.array([shot.record for shot in shots]), np.array([shot.stated for shot in shots])
@@ -106,9 +110,13 @@ def quality_control(picks: Picks, *, tolerance: float | None = None) -> Quality:
     if not findings and len(a):
         findings.append("No trigger error or wrong position was found.")
     if sound.size:
-        findings.append(f"{counted(sound.size, 'reciprocal pair')} of sound records differ by {scatter * 1e3:.1f} ms RMS.")
+        findings.append(
+            f"{counted(sound.size, 'reciprocal pair')} of sound records differ by {scatter * 1e3:.1f} ms RMS."
+        )
     if (count == 0).any():
-        findings.append(f"No reciprocal time, so no check of the trigger, for record {listing(records[count == 0], 20)}.")
+        findings.append(
+            f"No reciprocal time, so no check of the trigger, for record {listing(records[count == 0], 20)}."
+        )
     pairs = {"record_a": records[a], "record_b": records[b], "x_a": position[a], "x_b": position[b]}
     pairs |= {"time_ab": there[a, b], "time_ba": there[b, a], "difference": difference[a, b]}
     table = {"record": records, "source_x": stated, "found_x": np.where(position != stated, position, np.nan)}
@@ -163,7 +171,8 @@ def _positions(shots: list[_Shot], step: float, pick_error: float) -> tuple[Floa
             expected = start + scale * stated
             wrong = elsewhere(expected)
             findings.append(
-                f"The whole line: shots lie near x = {scale:.2f} × the stated position {start:+z.1f} m. The headers may "
+                f"The whole line: shots lie near x = {scale:.2f} × the stated position {start:+z.1f} m. The "
+                "headers may "
                 "hold station numbers; give a geometry table. The checks below allow for this."
             )
     for index in np.flatnonzero(wrong):
@@ -181,7 +190,9 @@ def _time_at(shot: _Shot, own: float, places: Floats, step: float) -> Floats:
     time = np.interp(places, shot.x, shot.time)
     for end, outside in ((slice(None, 5), places < shot.x[0]), (slice(-5, None), places > shot.x[-1])):
         if outside.any():
-            time[outside] = np.polyval(np.polyfit(shot.x[end], shot.time[end], 1), places[outside]) if len(shot.x) > 1 else np.nan
+            time[outside] = (
+                np.polyval(np.polyfit(shot.x[end], shot.time[end], 1), places[outside]) if len(shot.x) > 1 else np.nan
+            )
     covered = np.abs(places[:, None] - shot.x).min(axis=1) <= _REACH * step
     return np.where(covered & (np.abs(places - own) > 2.5 * step), time, np.nan)
 
@@ -194,7 +205,7 @@ def _delays(difference: Floats, shots: list[_Shot], position: Floats) -> Floats:
     # Worst first. Between two shots that have only each other, that is the one whose times start farther from zero.
     order = sorted(
         checked,
-        key=lambda n: (-abs(np.median(difference[n, partners[n]])), -abs(_start_time(shots[n], position[n]))),
+        key=lambda n: (-abs(np.median(difference[n, partners[n]])), -abs(_start_time(shots[n], float(position[n])))),
     )
     for _ in range(5):
         for n in order:

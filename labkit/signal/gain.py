@@ -1,8 +1,9 @@
-"""Making weak arrivals visible. Both gains throw true amplitudes away."""
+"""Amplitude measured in windows: gains that make weak arrivals visible, and a ratio that detects them."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from labkit.core.arrays import positive
+from labkit.core.arrays import Floats, finite, positive
 from labkit.core.errors import InputError
 from labkit.core.gather import Gather
 
@@ -27,3 +28,21 @@ def agc(gather: Gather, window: float) -> Gather:
     # The floor is the rounding error of the running sum, and keeps silence from being raised to full scale.
     rms = np.sqrt(np.maximum(energy[:, last] - energy[:, first], 1e-14 * energy[:, -1:]) / (last - first))
     return gather.with_data(gather.data / np.where(rms > 0, rms, 1))
+
+
+def sta_lta(trace: ArrayLike, short: int, long: int) -> Floats:
+    """At each sample, the mean energy of the last `short` samples over that of the last `long`, its own included.
+
+    Near the start both means take what samples there are. The ratio cannot exceed long / short; silence gives 0.
+    """
+    if not 1 <= short < long or short % 1 or long % 1:
+        raise InputError(f"The windows are {short} and {long}: give whole numbers of samples, the short one first.")
+    energy = np.cumsum(np.square(np.atleast_1d(finite("trace", trace))), axis=-1)
+    count = np.arange(1, energy.shape[-1] + 1)
+
+    def mean(window: int) -> Floats:
+        earlier = np.where(count > window, energy[..., np.maximum(count - 1 - window, 0)], 0)
+        return np.asarray((energy - earlier) / np.minimum(count, window))
+
+    background = mean(int(long))
+    return mean(int(short)) / np.where(background > 0, background, 1)

@@ -33,7 +33,9 @@ def ormsby(time: ArrayLike, corners: ArrayLike) -> Floats:
     """
     f1, f2, f3, f4 = checked_corners(corners)
     if f1 == f2 or f3 == f4:
-        raise InputError(f"An Ormsby wavelet needs sloping sides: f1 < f2 and f3 < f4, not {listing([f1, f2, f3, f4])}.")
+        raise InputError(
+            f"An Ormsby wavelet needs sloping sides: f1 < f2 and f3 < f4, not {listing([f1, f2, f3, f4])}."
+        )
     t = numbers("time", time)
 
     def low_pass(flat: float, stop: float) -> Floats:  # a trapezoid is the difference of two triangles
@@ -63,5 +65,7 @@ def checked_corners(corners: ArrayLike) -> list[float]:
     """Four corner frequencies that make a trapezoid."""
     values = finite("corners", corners)
     if values.shape != (4,) or values[0] < 0 or (np.diff(values) < 0).any() or values[0] == values[3]:
-        raise InputError(f"The corners are {listing(values.ravel())} Hz: give four, rising, such as (10, 20, 150, 200).")
+        raise InputError(
+            f"The corners are {listing(values.ravel())} Hz: give four, rising, such as (10, 20, 150, 200)."
+        )
     return values.tolist()

@@ -1,6 +1,7 @@
 """The sites of the refraction lessons."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from labkit.core.arrays import Floats
 from labkit.core.errors import InputError
@@ -88,7 +89,7 @@ def line_104(wave: str) -> RefractionTwin:
     channel = _ramp(x, 3000, 5000)
     shale = 170 + 15 * channel
     depths = [shale] if wave == "P" else [70 + 115 * channel, shale]
-    velocities = [1920.0, 2850.0] if wave == "P" else [375 + 45 * channel, 650.0, 1400 - 300 * channel]
+    velocities: list[ArrayLike] = [1920.0, 2850.0] if wave == "P" else [375 + 45 * channel, 650.0, 1400 - 300 * channel]
     return RefractionTwin(
         f"Line 104, {wave}",
         x=x,

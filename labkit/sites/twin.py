@@ -72,7 +72,9 @@ class RefractionTwin:
 
     def depth(self, x: ArrayLike, interface: int = -1) -> Floats:
         """True depth to an interface (0 is the first; the deepest by default) below `x`, m."""
-        return np.asarray(np.interp(finite("x", x), self.x, np.broadcast_to(np.asarray(self.depths[interface]), self.x.shape)))
+        return np.asarray(
+            np.interp(finite("x", x), self.x, np.broadcast_to(np.asarray(self.depths[interface]), self.x.shape))
+        )
 
     def layers(self, x: float) -> Layers:
         """The true layers below `x`, as if they were flat."""

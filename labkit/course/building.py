@@ -1,0 +1,81 @@
+"""From the solutions, which are the source of every lesson, to the students' copies."""
+
+import copy
+import re
+from pathlib import Path
+from typing import Any
+
+import nbformat
+
+from labkit.core.errors import InputError
+from labkit.io.files import read_bytes, write_bytes
+
+_BLOCK = re.compile(r"^([ \t]*)### BEGIN SOLUTION[ \t]*\n.*?^[ \t]*### END SOLUTION[ \t]*$", re.MULTILINE | re.DOTALL)
+_MARKER = re.compile(r"#+\s*(BEGIN|END)\s+SOLUTION", re.IGNORECASE)
+_METADATA = {
+    "kernelspec": {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"},
+    "language_info": {"name": "python"},
+}
+
+
+def build(course: Path, *, check: bool = False) -> list[Path]:
+    """Tidy each notebook in `course`/solutions, write its student copy to `course`/lessons, and list what changed.
+
+    With `check`, nothing is written, and the list is of what would change.
+    """
+    sources = sorted((course / "solutions").glob("[0-9][0-9]_*.ipynb"))
+    if not sources:
+        raise InputError(f"{course / 'solutions'} holds no NN_title.ipynb. Run this in a checkout of labkit.")
+    wanted: dict[Path, Any] = {}
+    for source in sources:
+        solution = tidied(_read(source))
+        wanted |= {source: solution, course / "lessons" / source.name: student_copy(solution, source.name)}
+    texts = {path: (nbformat.writes(notebook) + "\n").encode() for path, notebook in wanted.items()}
+    changed = [
+        path for path, text in texts.items() if not path.exists() or path.read_bytes().replace(b"\r\n", b"\n") != text
+    ]
+    for path in () if check else changed:
+        write_bytes(path, texts[path], overwrite=True)
+    return changed
+
+
+def tidied(notebook: Any) -> Any:
+    """A solution as it is kept: printed output, but no images, widget state or facts about the machine that ran it."""
+    notebook = copy.deepcopy(notebook)
+    notebook.metadata = nbformat.from_dict(_METADATA)
+    for cell in notebook.cells:
+        cell.metadata = nbformat.from_dict({"tags": cell.metadata["tags"]} if cell.metadata.get("tags") else {})
+        for output in cell.get("outputs", []):
+            if "data" in output:
+                output.metadata = {}
+                output.data = {kind: value for kind, value in output.data.items() if kind.startswith("text/")}
+    return notebook
+
+
+def student_copy(solution: Any, name: str) -> Any:
+    """A solution without its answers, instructor notes and output."""
+    notebook = copy.deepcopy(solution)
+    notebook.cells = [cell for cell in notebook.cells if "instructor" not in cell.metadata.get("tags", [])]
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            nested = any(len(_MARKER.findall(block[0])) > 2 for block in _BLOCK.finditer(cell.source))
+            cell.update(source=_BLOCK.sub(_gap, cell.source), outputs=[], execution_count=None)
+            if nested or _MARKER.search(cell.source):
+                raise InputError(
+                    f"{name}, the cell that begins {cell.source.splitlines()[0]!r}: ### BEGIN SOLUTION and "
+                    "### END SOLUTION must come in pairs, spelled so, each on its own line."
+                )
+    return notebook
+
+
+def _gap(block: re.Match[str]) -> str:
+    """Inside a function, something to return. Outside one, the lines above have already set a blank answer."""
+    indent = block[1]
+    return f"{indent}# Your code here.\n{indent}return ..." if indent else "# Put your answer in place of each ? above."
+
+
+def _read(path: Path) -> Any:
+    try:
+        return nbformat.reads(read_bytes(path).decode("utf-8-sig"), as_version=4)
+    except (ValueError, AttributeError, nbformat.ValidationError) as error:
+        raise InputError(f"{path} is not a notebook that can be read: {str(error)[:80]}") from None

@@ -1,0 +1,134 @@
+"""The `labkit` command. Each subcommand imports what it needs, so that --help answers at once."""
+
+import argparse
+import io
+import json
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import labkit
+
+_UNITS = {"dt": "s", "t0": "s", "time": "s", "error": "s", "trigger_shift": "s", "offset": "m"}
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a subcommand. A refusal is one message on standard error, and exit status 1."""
+    options = _parser().parse_args(arguments)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a Windows code page lacks some of our symbols
+            stream.reconfigure(errors="replace", line_buffering=True)
+    try:
+        return int(options.run(options) or 0)
+    except labkit.InputError as refusal:
+        print(refusal, file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="labkit", description="A field-school course in applied geophysics.")
+    parser.add_argument("--version", action="version", version=f"labkit {labkit.__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(name: str, run: Any, about: str) -> argparse.ArgumentParser:
+        sub = commands.add_parser(name, help=about, description=about)
+        sub.set_defaults(run=run)
+        return sub
+
+    start = command("start", _start, "copy the lessons to a folder of your own, and open JupyterLab there")
+    start.add_argument("folder", metavar="DIR", type=Path)
+    start.add_argument("--no-browser", action="store_true", help="print the address instead of opening it")
+    start.add_argument("--port", type=_port, help="default: the first free one from 8888")
+    start.add_argument("--no-lab", action="store_true", help="set up and stop, to use another editor")
+
+    inspect = command("inspect", _inspect, "say what a field file, or a folder of records, holds")
+    inspect.add_argument("path", metavar="PATH")
+    inspect.add_argument("--json", action="store_true", help="for programs; all values are SI")
+    inspect.add_argument(
+        "--geometry", nargs="+", metavar="FILE", help="a geometry table, or lists of shots and geophones"
+    )
+    inspect.add_argument("--columns", help='of picks without headings, such as "source_x,receiver_x,time"')
+    inspect.add_argument("--time-unit", choices=("s", "ms", "us"), help="of picks")
+    inspect.add_argument("--dt", type=float, help="sample interval, s, in place of the file's")
+    inspect.add_argument("--t0", type=float, help="time of the first sample, s, in place of the file's")
+
+    fetch = command("fetch", _fetch, "download public field samples, or list them")
+    fetch.add_argument("names", nargs="*", metavar="NAME")
+    fetch.add_argument("--to", metavar="DIR", help="default: your cache folder, where the lessons look")
+    fetch.add_argument("--server", metavar="URL", help="another server with the same paths")
+
+    build = command("build", _build, "write the students' lessons/ from solutions/")
+    build.add_argument(
+        "course", nargs="?", metavar="DIR", type=Path, default=Path(), help="the checkout (default: here)"
+    )
+    build.add_argument("--check", action="store_true", help="write nothing, and fail if anything is out of date")
+    return parser
+
+
+def _port(text: str) -> int:
+    if not (text.isdigit() and int(text) < 65536):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a port: give a number up to 65535")
+    return int(text)
+
+
+def _start(options: argparse.Namespace) -> None:
+    from labkit.course import lab, shipped, workspace
+
+    folder, lessons = options.folder.expanduser().resolve(), shipped.shipped("lessons")
+    is_new = not any(folder.glob("*.ipynb"))
+    print(*workspace.deliver(lessons, folder), f"Your lessons are in {folder}", sep="\n")
+    print("Compiling the fast routines, which takes up to a minute the first time.")
+    lab.compile_kernels()
+    if not options.no_lab:
+        print("Starting JupyterLab. Leave this window open; Ctrl+C here stops it.")
+        first = min(lessons.glob("*.ipynb")).name if is_new else None
+        lab.open_lab(folder, first, not options.no_browser, options.port)
+
+
+def _inspect(options: argparse.Namespace) -> None:
+    given = options.geometry
+    geometry = given[0] if given and len(given) == 1 else given
+    named = {name: getattr(options, name) for name in ("columns", "time_unit", "dt", "t0")}
+    summary = labkit.io.inspect(options.path, geometry=geometry, **named)
+    print(json.dumps(summary, indent=2) if options.json else _readable(summary))
+
+
+def _readable(summary: dict[str, Any]) -> str:
+    def entry(name: str, value: str) -> str:
+        unit = "m" if name.rpartition("_")[2] in ("x", "y", "z") else _UNITS.get(name, "")
+        return f"  {name.replace('_', ' '):<14}{value} {unit}".rstrip()
+
+    lines = [f"{summary['kind']} ({summary['format']})"]
+    lines += [entry(name, f"{value:.10g}") for name, value in summary.items() if isinstance(value, int | float)]
+    lines += [entry(name, "{:.8g} to {:.8g}".format(*span)) for name, span in summary["ranges"].items() if span]
+    lines += [f"Note: {note}" for note in summary["notes"]] + [f"Warning: {doubt}" for doubt in summary["warnings"]]
+    return "\n".join(lines)
+
+
+def _fetch(options: argparse.Namespace) -> None:
+    from labkit.course import samples
+
+    for name in options.names:
+        print(f"It is in {samples.fetch(name, options.to, server=options.server or samples.SERVER)}")
+    if not options.names:
+        groups: dict[tuple[str, str, str], list[str]] = {}
+        for sample in samples.catalogue():
+            folder, _, file = sample.file.rpartition("/")
+            groups.setdefault((folder, sample.credit, sample.licence), []).append(file)
+        for (folder, credit, licence), files in groups.items():
+            print(f"{folder}: {', '.join(files)}\n    Credit: {credit}\n    Licence: {licence}")
+        print("Get a folder or a file by its name, as in: labkit fetch refrapy-line1")
+
+
+def _build(options: argparse.Namespace) -> int:
+    from labkit.course.building import build
+
+    changed = build(options.course, check=options.check)
+    for path in changed:
+        print(f"{'Out of date' if options.check else 'Wrote'}: {path}")
+    if not changed:
+        print("The lessons are up to date.")
+    return int(options.check and bool(changed))

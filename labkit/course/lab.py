@@ -1,0 +1,43 @@
+"""Getting ready for class: compiled kernels, and JupyterLab on the student's folder."""
+
+import os
+import warnings
+from pathlib import Path
+
+import numpy as np
+
+
+def compile_kernels() -> None:
+    """Run every numba kernel once on a tiny survey, so that no lesson waits for the compiler."""
+    from labkit import refraction, sites
+
+    x = np.arange(0, 25.0)
+    record = sites.RefractionTwin("warm-up", x, [3.0], [500.0, 2000.0], sources=x[:1], receivers=x[2::2]).record()
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        for precision in (np.float32, np.float64):
+            refraction.pick_first_breaks(record.with_data(record.data.astype(precision)))
+
+
+def open_lab(folder: Path, first: str | None, browser: bool, port: int | None) -> None:
+    """Serve `folder` to this machine alone, behind a token, until Ctrl+C. `first` is a notebook to open."""
+    # Settings live with the lessons, so that no other Jupyter set-up here can switch the token off or swap the kernel.
+    os.environ |= {"JUPYTER_CONFIG_DIR": str(folder / ".jupyter"), "JUPYTER_PREFER_ENV_PATH": "1"}
+    if not os.environ.get("JUPYTER_TOKEN"):
+        os.environ.pop("JUPYTER_TOKEN", None)
+    from jupyterlab.labapp import LabApp
+
+    arguments = [
+        "--ip=127.0.0.1",
+        f"--ServerApp.root_dir={folder}",
+        # Nothing may wait for a network.
+        "--LabApp.news_url=None",
+        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+        "--LabApp.extension_manager=readonly",
+        "--LanguageServerManager.autodetect=False",
+    ]
+    arguments += [f"--LabApp.default_url=/lab/tree/{first}"] if first else []
+    arguments += [] if browser else ["--no-browser"]
+    arguments += [] if port is None else [f"--port={port}"]
+    arguments += ["--allow-root"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
+    LabApp.launch_instance(arguments)

@@ -1,0 +1,24 @@
+"""Where the lessons and data are: inside the package once installed, beside it in a checkout."""
+
+from pathlib import Path
+
+from labkit.core.errors import InputError, listing
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+
+
+def shipped(folder: str) -> Path:
+    """The course's "lessons" or "data" folder."""
+    inside = _PACKAGE / "_shipped" / folder
+    return inside if inside.is_dir() else _PACKAGE.parent / folder
+
+
+def data_path(name: str) -> Path:
+    """The path of a file or folder that comes with the course, such as ``"quarry"`` or ``"terrace.sg2"``."""
+    data = shipped("data")
+    if not (data / name).exists():
+        known = listing(sorted(entry.name for entry in data.iterdir()), 40)
+        raise InputError(
+            f"{name!r} does not come with the course, which has {known}. For your own file, give its path."
+        )
+    return data / name

@@ -1,0 +1,106 @@
+"""A figure that is built once and redrawn fast: what does not move is kept as a picture."""
+
+import struct
+import textwrap
+import zlib
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.lines import Line2D
+
+from labkit.core.errors import InputError
+from labkit.plot.style import INK, RED, STYLE, WIDTH, plain
+
+Update = Callable[..., str]
+"""Takes the controls' values by name, changes the artists that were made with animated=True, and returns a caption."""
+Draw = Callable[[Figure], Update]
+"""Puts axes and artists on an empty figure, and returns the function that updates them."""
+
+_CAPTION = 0.52  # inches: two lines
+_CAPTION_LETTERS = 104
+
+
+class Scene:
+    """A figure in the course's style, with a caption above it that also explains impossible settings."""
+
+    def __init__(self, draw: Draw, height: float) -> None:
+        with mpl.rc_context(STYLE):
+            layout = ConstrainedLayoutEngine(rect=(0, 0, 1, 1 - _CAPTION / height))
+            self.figure = Figure((WIDTH, height), layout=layout)
+            self._update = draw(self.figure)
+            self._caption = self.figure.text(0.012, 1 - 0.06 / height, "", va="top", animated=True)
+        self.caption = ""
+        self.refused = False
+
+    def update(self, values: Mapping[str, Any]) -> None:
+        """Bring the artists up to date with the controls."""
+        try:
+            self.caption, self.refused = self._update(**values), False
+        except InputError as error:
+            self.caption, self.refused = str(error), True
+        lines = textwrap.fill(plain(self.caption), _CAPTION_LETTERS, max_lines=2, placeholder=" …")
+        self._caption.set(text=lines, color=RED if self.refused else INK)
+
+    def moving(self) -> list[Artist]:
+        """The artists that an update may change, in drawing order."""
+        inside = [artist for ax in self.figure.axes for artist in ax.get_children() if artist.get_animated()]
+        return [*sorted(inside, key=Artist.get_zorder), self._caption]
+
+
+class Stage(Scene):
+    """A scene that renders to PNG, redrawing its axes only when their limits or labels have changed."""
+
+    def __init__(self, draw: Draw, height: float) -> None:
+        super().__init__(draw, height)
+        self._canvas = FigureCanvasAgg(self.figure)
+        self._frames: object = None
+        self._background: Any = None
+
+    def render(self, values: Mapping[str, Any]) -> bytes:
+        """The picture for these values. If they have no answer, it holds the axes and the reason alone."""
+        self.update(values)
+        moving = self.moving()
+        frames = [(ax.get_xlim(), ax.get_ylim(), ax.get_xlabel(), ax.get_ylabel()) for ax in self.figure.axes]
+        if frames != self._frames:
+            shown = [artist for artist in moving if artist.get_visible()]
+            for artist in shown:  # matplotlib would draw images, animated or not
+                artist.set_visible(False)
+            self._canvas.draw()
+            for artist in shown:
+                artist.set_visible(True)
+            self._frames, self._background = frames, self._canvas.copy_from_bbox(self.figure.bbox)
+        self._canvas.restore_region(self._background)
+        for artist in moving[-1:] if self.refused else moving:
+            self.figure.draw_artist(artist)
+        return _png(np.asarray(self._canvas.buffer_rgba()))
+
+
+def line(ax: Axes, style: str = "-", **look: Any) -> Line2D:
+    """An empty line that an update will fill."""
+    return ax.plot([], [], style, animated=True, **look)[0]
+
+
+def keep_in_view(ax: Axes, highest: float, usual: float) -> None:
+    """End the y axis at `usual`, or at as many doublings of it as it takes to hold `highest`."""
+    ax.set_ybound(min(ax.get_ylim()), usual * 2 ** np.ceil(np.log2(max(highest / usual, 1))))
+
+
+def _png(pixels: np.ndarray) -> bytes:
+    """RGBA pixels as a PNG, unfiltered and barely compressed: a third of the time that Pillow's lightest takes."""
+    height, width, _ = pixels.shape
+    rows = np.zeros((height, 1 + 4 * width), np.uint8)
+    rows[:, 1:] = pixels.reshape(height, -1)
+    chunks = (
+        b"IHDR" + struct.pack(">IIBBBBB", width, height, 8, 6, 0, 0, 0),
+        b"IDAT" + zlib.compress(rows.data, 1),
+        b"IEND",
+    )
+    framed = (struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk)) for chunk in chunks)
+    return b"\x89PNG\r\n\x1a\n" + b"".join(framed)

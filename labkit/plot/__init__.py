@@ -1,0 +1,21 @@
+"""Figures. Each function draws on the axes that it is given, or on a new figure, and returns them."""
+
+from labkit.plot.refraction import plus_minus, profile, reciprocity, travel_times
+from labkit.plot.sketches import plus_minus_rays, spread, wave_paths
+from labkit.plot.style import use_style
+from labkit.plot.traces import image, spectrum, trace, wiggle
+
+__all__ = [
+    "image",
+    "plus_minus",
+    "plus_minus_rays",
+    "profile",
+    "reciprocity",
+    "spectrum",
+    "spread",
+    "trace",
+    "travel_times",
+    "use_style",
+    "wave_paths",
+    "wiggle",
+]

@@ -1,0 +1,131 @@
+"""Picks, their quality, and the profiles made from them."""
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from labkit.core.arrays import Floats, Integers, spacing
+from labkit.core.picks import Picks
+from labkit.plot.style import BLUE, COLOURS, GREY, INK, MARKERS, RED, WIDTH, axes, layer_colour, legend_above
+from labkit.refraction import Branches, PlusMinus, Quality
+from labkit.sites import RefractionTwin
+
+POSITION_LABEL = "Position along the line (m)"
+BRANCH_NAMES = ("direct wave", "head wave", "second head wave", "third head wave")
+
+
+def travel_times(
+    picks: Picks, branch: Integers | None = None, *, fit: Branches | None = None, ax: Axes | None = None
+) -> Axes:
+    """First-arrival time against position, one curve per shot, with a star at each shot.
+
+    `branch` (from `assign_branches` or a plus-minus result) marks each pick by its wave. `fit` adds its lines.
+    """
+    picks.require_positions()
+    ax, table = axes(ax), picks.table
+    size = 5 if len(picks) < 300 else 3.5 if len(picks) < 1000 else 2
+    for index, rows in enumerate(picks.shots()):
+        shot = table.iloc[rows].sort_values("receiver_x")
+        colour, source = COLOURS[index % len(COLOURS)] if branch is None else GREY, shot["source_x"].iloc[0]
+        style = "-" if branch is not None else "o" if fit else "o-"
+        ax.plot(shot["receiver_x"], shot["time"] * 1e3, style, color=colour, linewidth=0.8, markersize=size)
+        ax.plot(source, 0, "*", color=colour if branch is None else INK, markersize=12, clip_on=False, zorder=3)
+    for n in np.unique(branch) if branch is not None else ():
+        own = table[branch == n]
+        colour, name = COLOURS[n % 7], BRANCH_NAMES[min(n, 3)]
+        ax.plot(own["receiver_x"], own["time"] * 1e3, MARKERS[n % 5], color=colour, markersize=size, label=name)
+    if fit is not None:
+        _fitted_lines(ax, picks, fit)
+    ax.set(xlabel=POSITION_LABEL, ylabel="First-arrival time (ms)")
+    ax.set_ylim(min(0.0, table["time"].min() * 1e3), max(table["time"].max() * 1.08e3, 1.0))
+    if branch is not None or fit is not None:
+        legend_above(ax, 3)
+    return ax
+
+
+def _fitted_lines(ax: Axes, picks: Picks, fit: Branches) -> None:
+    reach = np.array([min(picks.offset.min(), 0), 0, max(picks.offset.max(), 0)])
+    for n, (velocity, intercept) in enumerate(zip(fit.velocities, [0, *fit.intercepts], strict=True)):
+        label = f"{velocity:.0f} m/s" + (f", intercept {intercept * 1e3:.1f} ms" if n else "")
+        time = (intercept + np.abs(reach) / velocity) * 1e3
+        ax.plot(picks.sources[0] + reach, time, ("-", "--", ":")[n % 3], color=COLOURS[(n + 1) % 7], label=label)
+
+
+def reciprocity(quality: Quality, *, ax: Axes | None = None) -> Axes:
+    """For each record, its time to every other shot less that shot's time back. A sound record sits on zero."""
+    ax, pairs = axes(ax, 3.8), quality.pairs
+    record = np.concatenate([pairs["record_a"], pairs["record_b"]])
+    difference = np.concatenate([pairs["difference"], -pairs["difference"]]) * 1e3
+    suspect = np.isin(record, quality.suspects)
+    ax.axhline(0, color=INK, linewidth=0.8)
+    ax.plot(record[~suspect], difference[~suspect], "o", color=BLUE, alpha=0.7, label="sound record")
+    ax.plot(record[suspect], difference[suspect], "X", color=RED, markersize=8, label="suspect record")
+    if pairs.empty:
+        message = "No reciprocal times: no two shots stand at the geophones."
+        ax.text(0.5, 0.7, message, transform=ax.transAxes, ha="center")
+    ax.set(xlabel="Record", ylabel="Time out − time back (ms)")
+    ax.set_xlim(quality.shots["record"].min() - 0.5, quality.shots["record"].max() + 0.5)
+    ax.xaxis.set_major_locator(MaxNLocator(16, integer=True, min_n_ticks=1))
+    legend_above(ax)
+    return ax
+
+
+def plus_minus(result: PlusMinus) -> tuple[Axes, Axes]:
+    """The minus times, whose slope gives the refractor's velocity, and the plus times, which give its depth."""
+    left, right = plt.subplots(1, 2, figsize=(WIDTH, 3.8), layout="constrained")[1]
+    known = np.isfinite(result.minus_time)
+    x, minus = result.x[known], result.minus_time[known]
+    line = 2 * np.concatenate([[0], np.cumsum(np.diff(x) / result.velocities[-1, known][1:])])
+    left.plot(x, minus * 1e3, "o", color=BLUE)
+    left.plot(x, (line + np.mean(minus - line)) * 1e3, color=INK, linewidth=1, label="slope 2 / refractor velocity")
+    left.set(xlabel=POSITION_LABEL, ylabel="Minus time (ms)")
+    left.set_title(f"Shots at {result.pair[0]:g} and {result.pair[1]:g} m")
+    left.legend(loc="upper left")
+    right.plot(result.x, result.plus_time * 1e3, "s", color=RED)
+    right.set(xlabel=POSITION_LABEL, ylabel="Plus time (ms)", ylim=(max(1.3e3 * result.plus_time.max(), 1), 0))
+    right.set_title("One pair" if result.fold.max() == 1 else f"Up to {result.fold.max()} pairs at a geophone")
+    return left, right
+
+
+def profile(*results: PlusMinus, truth: RefractionTwin | None = None, ax: Axes | None = None) -> Axes:
+    """The layers under the line, with one standard error on the deepest refractor.
+
+    Several results are parts of one line. The interfaces of `truth`, a twin, are dashed.
+    """
+    ax = axes(ax, 4.0)
+    deepest = max(float((result.depth + result.depth_error).max()) for result in results)
+    floor = min(float((result.surface - result.depth - result.depth_error).min()) for result in results)
+    floor -= 0.35 * deepest
+    for result in results:
+        _layers(ax, result, floor, labelled=result is results[0])
+    left, right = min(result.x[0] for result in results), max(result.x[-1] for result in results)
+    if truth is not None:
+        x = np.linspace(left, right, 400)
+        for interface in range(len(truth.depths)):
+            true = truth.section.surface(x) - truth.depth(x, interface)
+            ax.plot(x, true, "--", color=INK, linewidth=1.3, label=None if interface else "true (synthetic)")
+    ax.set(xlabel=POSITION_LABEL, ylabel="Elevation (m)", xlim=(left, right))
+    ax.set_ylim(min(floor, ax.get_ylim()[1] - 1), None)
+    legend_above(ax)
+    return ax
+
+
+def _layers(ax: Axes, result: PlusMinus, floor: float, labelled: bool) -> None:
+    gaps = np.flatnonzero(np.diff(result.x) > 4 * spacing(result.x)) + 1
+
+    def broken(values: Floats) -> Floats:  # nothing is drawn across a stretch that has no depths
+        return np.insert(values, gaps, np.nan, axis=-1)
+
+    x, error = broken(result.x), broken(result.depth_error)
+    tops = broken(np.vstack([result.surface, result.surface - np.cumsum(result.thickness, axis=0)]))
+    for n, (top, base) in enumerate(zip(tops, [*tops[1:], np.full(len(x), floor)], strict=True)):
+        ax.fill_between(x, top, base, color=layer_colour(n, len(tops)), linewidth=0)
+        room = np.nan_to_num(top - base) * np.hanning(len(x))
+        at = int(np.argmax(room))
+        speed = f"{(result.v1, result.v2, result.v3)[n]:.0f} m/s"
+        if room[at] > 0.08 * (np.nanmax(tops) - floor):
+            ax.text(x[at], (top[at] + base[at]) / 2 if n < len(tops) - 1 else floor, speed, ha="center", va="bottom")
+        ax.plot(x, top, color=RED if n else INK, label="plus-minus" if labelled and n == 1 else None)
+    label = "± one standard error" if labelled else None
+    ax.fill_between(x, tops[-1] - error, tops[-1] + error, color=RED, alpha=0.25, linewidth=0, label=label)

@@ -1,0 +1,58 @@
+"""The one look of every figure: large type, and Okabe and Ito's colours, which survive colour blindness."""
+
+from typing import Any
+
+import matplotlib as mpl
+import matplotlib.pyplot as plt
+from cycler import cycler
+from matplotlib.axes import Axes
+
+BLUE, RED, GREEN, ORANGE, PURPLE, SKY = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9"
+INK, GREY = "#1a1a1a", "#8c8c8c"
+COLOURS = (BLUE, RED, GREEN, ORANGE, PURPLE, SKY, INK)
+MARKERS = "os^Dv"
+GROUND = ("#f3e6c8", "#d9c7a0", "#b9bec4", "#98a0a8")  # layers, from the top down
+WIDTH = 9.5  # inches
+
+STYLE: dict[Any, Any] = {
+    "figure.figsize": (WIDTH, 4.5),
+    "figure.dpi": 100,
+    "figure.constrained_layout.use": True,
+    "font.size": 11.5,
+    "axes.titlesize": 12,
+    "axes.titlelocation": "left",
+    "axes.prop_cycle": cycler(color=COLOURS),
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.useoffset": False,
+    "lines.linewidth": 2,
+    "lines.markersize": 5,
+    "legend.fontsize": 10.5,
+    "legend.framealpha": 0.9,
+    "legend.edgecolor": "none",
+}
+
+
+def use_style() -> None:
+    """Give every later matplotlib figure the course's look."""
+    mpl.rcParams.update(STYLE)
+
+
+def axes(ax: Axes | None, height: float = 4.5) -> Axes:
+    """`ax`, or those of a new figure that is `height` inches high."""
+    return ax if ax is not None else plt.subplots(figsize=(WIDTH, height), layout="constrained")[1]
+
+
+def plain(text: object) -> str:
+    """Text for a label, in which matplotlib will find no mathematics to typeset."""
+    return str(text).replace("$", r"\$")
+
+
+def legend_above(ax: Axes, columns: int = 5) -> None:
+    """A legend in a row above the axes, where it hides no data."""
+    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, borderaxespad=0.1, columnspacing=1.2)
+
+
+def layer_colour(layer: int, layers: int) -> str:
+    """Sandy for the cover and grey for the half-space, however many layers there are."""
+    return GROUND[max(2, min(layer, 3))] if layer == layers - 1 else GROUND[min(layer, 2)]

@@ -1,0 +1,142 @@
+"""Traces, gathers and their spectra."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Polygon
+from matplotlib.ticker import MaxNLocator
+
+from labkit import signal
+from labkit.core.arrays import Floats, positive, spacing
+from labkit.core.errors import InputError
+from labkit.core.gather import Gather, along_line
+from labkit.core.picks import Picks
+from labkit.plot.style import INK, RED, axes, plain
+
+TIME_LABEL = "Time after the shot (ms)"
+_CLIP = 0.95  # trace spacings
+
+
+class Wiggles:
+    """The line and the fill of a wiggle plot, which can be given new traces without being made anew."""
+
+    def __init__(self, ax: Axes, animated: bool = False) -> None:
+        self.ax = ax
+        self.fill = Polygon(np.zeros((3, 2)), facecolor="#4d4d4d", linewidth=0, animated=animated)
+        ax.add_artist(self.fill)
+        (self.line,) = ax.plot([], [], color=INK, linewidth=0.6, animated=animated)
+
+    def show(self, gather: Gather, gain: float = 1.0) -> Floats:
+        """Draw each trace scaled to its own peak times `gain`, set the axes to fit, and return the traces' places."""
+        x, label = trace_axis(gather)
+        step = spacing(x)
+        values = np.nan_to_num(signal.normalise(_centred(gather)).data) * float(positive("gain", gain))
+        swing = step * np.clip(values, -_CLIP, _CLIP)
+        time = np.broadcast_to(gather.times * 1e3, swing.shape)
+        gap = np.full((len(x), 1), np.nan)
+        self.line.set_data(np.hstack([x[:, None] + swing, gap]).ravel(), np.hstack([time, gap]).ravel())
+        # One outline fills all the peaks: down each trace, back up its baseline, and along the top to the next.
+        across = x[:, None] + np.pad(np.maximum(swing, 0), ((0, 0), (1, 2)))
+        down = np.hstack([time[:, :1], time, time[:, -1:], time[:, :1]])
+        corners = np.ones(across.shape, bool)
+        corners[:, 2:-3] = (swing[:, :-2] > 0) | (swing[:, 1:-1] > 0) | (swing[:, 2:] > 0)
+        self.fill.set_xy(np.column_stack([across[corners], down[corners]]))
+        frame(self.ax, gather, (x.min() - step, x.max() + step), label)
+        return x
+
+
+def wiggle(gather: Gather, picks: Picks | None = None, *, gain: float = 1.0, ax: Axes | None = None) -> Axes:
+    """Traces side by side with their positive swings filled, each scaled to its own peak.
+
+    `gain` enlarges them further; what would cross the next trace is clipped. `picks` are marked on their traces.
+    """
+    ax = axes(ax, 5.2)
+    x = Wiggles(ax).show(gather, gain)
+    if picks is not None:
+        ax.plot(x, picks.on_traces(gather)["time"] * 1e3, "_", color=RED, markersize=10, markeredgewidth=2.2)
+    return ax
+
+
+def image(gather: Gather, *, clip: float = 98.0, ax: Axes | None = None) -> Axes:
+    """Amplitude as shades of grey, on one scale for all traces. The `clip` percentile of them is fully black."""
+    if not 0 < clip <= 100:
+        raise InputError(f"clip is {clip:g}: it is a percentile, above 0 and up to 100.")
+    ax = axes(ax, 5.2)
+    values, extent, label = image_of(gather)
+    level = float(np.percentile(np.abs(values), clip)) or 1.0
+    ax.imshow(values, extent=extent, cmap="gray_r", vmin=-level, vmax=level, aspect="auto")
+    frame(ax, gather, extent[:2], label)
+    return ax
+
+
+def trace(gather: Gather, number: int = 0, *, ax: Axes | None = None) -> Axes:
+    """One trace, by its row (from 0), against time. Its samples are dotted if there are few enough to see."""
+    one, ax = gather.select(number), axes(ax, 3.0)
+    ax.axhline(0, color=INK, linewidth=0.5)
+    ax.plot(one.times * 1e3, one.data[0], ".-" if one.data.size <= 300 else "-", linewidth=1.2)
+    ax.set(xlabel=TIME_LABEL, ylabel="Amplitude (as recorded)")
+    ax.margins(x=0)
+    return ax
+
+
+def spectrum(gathers: Gather | Mapping[str, Gather], *, ax: Axes | None = None) -> Axes:
+    """The mean amplitude spectrum of a gather, or of several by name, in decibels below the highest peak."""
+    ax = axes(ax, 3.6)
+    named = {"": gathers} if isinstance(gathers, Gather) else gathers
+    spectra = {name: signal.spectrum(_centred(gather)) for name, gather in named.items()}
+    peak = max(amplitude.max() for _, amplitude in spectra.values())
+    for index, (name, (frequency, amplitude)) in enumerate(spectra.items()):
+        ax.plot(frequency, decibels(amplitude, peak), ("-", "--", ":", "-.")[index % 4], label=plain(name))
+    ax.set(xlabel="Frequency (Hz)", ylabel="Amplitude (dB below peak)", ylim=(-80, 3))
+    ax.margins(x=0)
+    if len(named) > 1:
+        ax.legend()
+    return ax
+
+
+def decibels(amplitude: Floats, peak: float) -> Floats:
+    """20 log₁₀(amplitude / peak), with a floor for silence."""
+    return np.asarray(20 * np.log10(np.maximum(amplitude / (peak or 1.0), 1e-10)))
+
+
+def trace_axis(gather: Gather) -> tuple[Floats, str]:
+    """Where to draw each trace, and the label for that: by position, offset or channel if those tell them apart."""
+    headers = gather.headers
+    for values, label in (
+        (along_line(headers)[1], "Geophone position (m)"),
+        (headers["offset"].to_numpy(), "Offset (m)"),
+        (headers["channel"].to_numpy(dtype=float), "Channel"),
+    ):
+        if np.isfinite(values).all() and len(np.unique(values.round(3))) == len(values):
+            return values, label
+    return np.arange(1.0, len(gather) + 1), "Trace"
+
+
+def image_of(gather: Gather) -> tuple[Floats, tuple[float, float, float, float], str]:
+    """Samples as the rows and evenly spaced columns of a picture, its extent, and its x label. Gaps stay blank."""
+    x, label = trace_axis(gather)
+    step = spacing(x)
+    count = round(np.ptp(x) / step) + 1
+    step = float(np.ptp(x)) / (count - 1) if count > 1 else step
+    column = np.round((x - x.min()) / step).astype(int)
+    if count > 4 * len(x) or len(np.unique(column)) < len(x):
+        x, label, step, count, column = np.arange(1.0, len(x) + 1), "Trace", 1.0, len(x), np.arange(len(x))
+    values = np.zeros((gather.data.shape[1], count), np.float32)
+    values[:, column] = _centred(gather).data.T
+    start, end = (gather.times[[0, -1]] + [-gather.dt / 2, gather.dt / 2]) * 1e3
+    return values, (x.min() - step / 2, x.max() + step / 2, end, start), label
+
+
+def frame(ax: Axes, gather: Gather, across: tuple[float, float], label: str) -> None:
+    """Label the axes of a gather, with time running down."""
+    ax.set(xlim=across, ylim=((gather.times[-1] + gather.dt / 2) * 1e3, gather.t0 * 1e3))
+    ax.set(xlabel=label, ylabel=TIME_LABEL)
+    if label in ("Channel", "Trace"):
+        ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+
+
+def _centred(gather: Gather) -> Gather:
+    """Without the constant that some instruments add, and with damaged samples as zeros."""
+    data = np.nan_to_num(gather.data, posinf=0, neginf=0)
+    return gather.with_data(data - np.median(data, axis=1, keepdims=True))
