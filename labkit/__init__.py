@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from labkit.course.checking import check
     from labkit.course.notebook import start_lesson
     from labkit.course.samples import fetch
-    from labkit.course.shipped import data_path
+    from labkit.course.shipped import data_path, published
 
 __version__ = "0.1.0"
 
@@ -32,6 +32,7 @@ __all__ = [
     "io",
     "modelling",
     "plot",
+    "published",
     "refraction",
     "signal",
     "sites",
@@ -42,6 +43,7 @@ _FUNCTIONS = {
     "check": "course.checking",
     "fetch": "course.samples",
     "data_path": "course.shipped",
+    "published": "course.shipped",
     "start_lesson": "course.notebook",
 }
 

@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+import pandas as pd
+
 from labkit.core.errors import InputError, listing
 
 _PACKAGE = Path(__file__).resolve().parents[1]
@@ -17,8 +19,14 @@ def data_path(name: str) -> Path:
     """The path of a file or folder that comes with the course, such as ``"quarry"`` or ``"terrace.sg2"``."""
     data = shipped("data")
     if not (data / name).exists():
-        known = listing(sorted(entry.name for entry in data.iterdir()), 40)
+        near = (data / name).parent
+        known = listing(sorted(entry.name for entry in (near if near.is_dir() else data).iterdir()), 40)
         raise InputError(
             f"{name!r} does not come with the course, which has {known}. For your own file, give its path."
         )
     return data / name
+
+
+def published(name: str) -> pd.DataFrame:
+    """A table of figures from one of the theses, by its name in data/published. Its first line gives the credit."""
+    return pd.read_csv(data_path(f"published/{name.removesuffix('.csv')}.csv"), skiprows=1)

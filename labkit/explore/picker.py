@@ -50,7 +50,7 @@ class PickingTool(Explorer):
             self._draw,
             _HEIGHT,
             shot=widgets.SelectionSlider(options=shots, **labelled("Record")),
-            gain=steps("Gain (times the peak)", [1, 2, 3, 5, 10, 20, 50, 100], 3),
+            gain=steps("Gain (times the peak)", [1, 2, 3, 5, 10, 20, 50, 100], 2),
             trace=slider("Trace (from the first)", 1, 1, max(map(len, self._shots)), 1),
             end=steps("Show until (ms)", ends, min(ends, key=lambda end: abs(end - latest))),
             time=widgets.BoundedFloatText(min=line.t0 * 1e3, max=last, step=line.dt * 1e3, **labelled("Its pick (ms)")),
@@ -254,4 +254,4 @@ def picking(
     mouse
         False starts with the plain picture, for places where ipympl cannot run.
     """
-    return PickingTool(sites.quarry().record(noise=0.5) if line is None else line, path, start, mouse)
+    return PickingTool(sites.quarry().record(noise=0.7) if line is None else line, path, start, mouse)

@@ -139,7 +139,7 @@ def filtering(shot: Gather | None = None) -> Explorer:
 
 def ruler(shot: Gather | None = None) -> Explorer:
     """A line or a hyperbola to lay along an arrival, to measure its speed. By default on the terrace twin."""
-    shot = signal.agc(sites.terrace().record(), 0.06).window(0, 0.4) if shot is None else shot
+    shot = signal.agc(sites.terrace().record(), 0.1).window(0, 0.4) if shot is None else shot
     distance = shot.headers["offset"].abs().to_numpy()
     if np.isnan(distance).any():
         raise InputError("The ruler needs offsets, and these traces have none. Give their positions with geometry=.")

@@ -3,10 +3,11 @@
 from labkit.plot.refraction import plus_minus, profile, reciprocity, travel_times
 from labkit.plot.sketches import plus_minus_rays, spread, wave_paths
 from labkit.plot.style import use_style
-from labkit.plot.traces import image, spectrum, trace, wiggle
+from labkit.plot.traces import image, name_arrivals, spectrum, trace, wiggle
 
 __all__ = [
     "image",
+    "name_arrivals",
     "plus_minus",
     "plus_minus_rays",
     "profile",

@@ -27,7 +27,10 @@ def travel_times(
     size = 5 if len(picks) < 300 else 3.5 if len(picks) < 1000 else 2
     for index, rows in enumerate(picks.shots()):
         shot = table.iloc[rows].sort_values("receiver_x")
-        colour, source = COLOURS[index % len(COLOURS)] if branch is None else GREY, shot["source_x"].iloc[0]
+        colour, source = (
+            COLOURS[index % len(COLOURS)] if branch is None and fit is None else GREY,
+            shot["source_x"].iloc[0],
+        )
         style = "-" if branch is not None else "o" if fit else "o-"
         ax.plot(shot["receiver_x"], shot["time"] * 1e3, style, color=colour, linewidth=0.8, markersize=size)
         ax.plot(source, 0, "*", color=colour if branch is None else INK, markersize=12, clip_on=False, zorder=3)
@@ -40,16 +43,18 @@ def travel_times(
     ax.set(xlabel=POSITION_LABEL, ylabel="First-arrival time (ms)")
     ax.set_ylim(min(0.0, table["time"].min() * 1e3), max(table["time"].max() * 1.08e3, 1.0))
     if branch is not None or fit is not None:
-        legend_above(ax, 3)
+        legend_above(ax, 2 if fit else 3)
     return ax
 
 
 def _fitted_lines(ax: Axes, picks: Picks, fit: Branches) -> None:
     reach = np.array([min(picks.offset.min(), 0), 0, max(picks.offset.max(), 0)])
     for n, (velocity, intercept) in enumerate(zip(fit.velocities, [0, *fit.intercepts], strict=True)):
-        label = f"{velocity:.0f} m/s" + (f", intercept {intercept * 1e3:.1f} ms" if n else "")
+        label = f"{BRANCH_NAMES[min(n, 3)]}: {velocity:.0f} m/s" + (
+            f", intercept {intercept * 1e3:.1f} ms" if n else ""
+        )
         time = (intercept + np.abs(reach) / velocity) * 1e3
-        ax.plot(picks.sources[0] + reach, time, ("-", "--", ":")[n % 3], color=COLOURS[(n + 1) % 7], label=label)
+        ax.plot(picks.sources[0] + reach, time, ("-", "--", ":")[n % 3], color=COLOURS[n % 7], label=label)
 
 
 def reciprocity(quality: Quality, *, ax: Axes | None = None) -> Axes:
@@ -121,11 +126,11 @@ def _layers(ax: Axes, result: PlusMinus, floor: float, labelled: bool) -> None:
     tops = broken(np.vstack([result.surface, result.surface - np.cumsum(result.thickness, axis=0)]))
     for n, (top, base) in enumerate(zip(tops, [*tops[1:], np.full(len(x), floor)], strict=True)):
         ax.fill_between(x, top, base, color=layer_colour(n, len(tops)), linewidth=0)
-        room = np.nan_to_num(top - base) * np.hanning(len(x))
-        at = int(np.argmax(room))
-        speed = f"{(result.v1, result.v2, result.v3)[n]:.0f} m/s"
-        if room[at] > 0.08 * (np.nanmax(tops) - floor):
-            ax.text(x[at], (top[at] + base[at]) / 2 if n < len(tops) - 1 else floor, speed, ha="center", va="bottom")
+        speeds = broken(result.velocities[n])
+        roomy = [at for at in (len(x) // 8, len(x) * 7 // 8) if top[at] - base[at] > 0.1 * (np.nanmax(tops) - floor)]
+        for at in roomy if np.ptp(result.velocities[n]) else roomy[:1]:
+            height = (top[at] + base[at]) / 2 if n < len(tops) - 1 else 0.75 * floor + 0.25 * np.nanmin(top)
+            ax.text(x[at], height, f"{speeds[at]:.0f} m/s", ha="center", va="center")
         ax.plot(x, top, color=RED if n else INK, label="plus-minus" if labelled and n == 1 else None)
     label = "± one standard error" if labelled else None
     ax.fill_between(x, tops[-1] - error, tops[-1] + error, color=RED, alpha=0.25, linewidth=0, label=label)

@@ -1,6 +1,6 @@
 """Traces, gathers and their spectra."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -70,6 +70,19 @@ def image(gather: Gather, *, clip: float = 98.0, ax: Axes | None = None) -> Axes
     return ax
 
 
+def name_arrivals(ax: Axes, names: Mapping[str, tuple[float, float]], below: Collection[str] = ()) -> Axes:
+    """Write names on a gather, each with a pointer to its place: position along the x axis, and time in s.
+
+    Those named in `below` are written under their places instead of over them.
+    """
+    box = {"boxstyle": "round", "facecolor": "white", "edgecolor": RED}
+    pointer = {"arrowstyle": "->", "color": RED, "linewidth": 2}
+    for name, (x, time) in names.items():
+        place, aside = (x, time * 1e3), (16, -36 if name in below else 24)
+        ax.annotate(plain(name), place, aside, textcoords="offset points", size=14, bbox=box, arrowprops=pointer)
+    return ax
+
+
 def trace(gather: Gather, number: int = 0, *, ax: Axes | None = None) -> Axes:
     """One trace, by its row (from 0), against time. Its samples are dotted if there are few enough to see."""
     one, ax = gather.select(number), axes(ax, 3.0)
@@ -84,11 +97,11 @@ def spectrum(gathers: Gather | Mapping[str, Gather], *, ax: Axes | None = None) 
     """The mean amplitude spectrum of a gather, or of several by name, in decibels below the highest peak."""
     ax = axes(ax, 3.6)
     named = {"": gathers} if isinstance(gathers, Gather) else gathers
-    spectra = {name: signal.spectrum(_centred(gather)) for name, gather in named.items()}
+    spectra = {name: signal.spectrum(_faded(_centred(gather))) for name, gather in named.items()}
     peak = max(amplitude.max() for _, amplitude in spectra.values())
     for index, (name, (frequency, amplitude)) in enumerate(spectra.items()):
         ax.plot(frequency, decibels(amplitude, peak), ("-", "--", ":", "-.")[index % 4], label=plain(name))
-    ax.set(xlabel="Frequency (Hz)", ylabel="Amplitude (dB below peak)", ylim=(-80, 3))
+    ax.set(xlabel="Frequency (Hz)", ylabel="Amplitude (dB below peak)", ylim=(-60, 3))
     ax.margins(x=0)
     if len(named) > 1:
         ax.legend()
@@ -140,3 +153,9 @@ def _centred(gather: Gather) -> Gather:
     """Without the constant that some instruments add, and with damaged samples as zeros."""
     data = np.nan_to_num(gather.data, posinf=0, neginf=0)
     return gather.with_data(data - np.median(data, axis=1, keepdims=True))
+
+
+def _faded(gather: Gather) -> Gather:
+    """With its last tenth tapered: a record that stops in mid-swing would otherwise seem to hold every frequency."""
+    left = np.linspace(10, 0, gather.data.shape[1])
+    return gather.with_data(gather.data * np.sin(np.pi / 2 * np.minimum(left, 1)) ** 2)

@@ -183,23 +183,45 @@ def _follow_refractors(picks: Picks, layers: int) -> Integers:
     head = sparse.hstack([sparse.csr_array(travelled * blocks / length), delays], format="csr")
     designs = [(direct, direct.shape[1])] + [(head, blocks)] * (layers - 1)
 
-    weight = np.ones(len(time))
-    for _ in range(30):
+    side = np.unique(np.column_stack([source, receiver > source]), axis=0, return_inverse=True)[1].ravel()
+    weight, barred = np.ones(len(time)), np.zeros((layers, len(time)), bool)
+    for step in range(1, 41):
         predicted = np.array([_predict(rows, k, time, weight, branch == n) for n, (rows, k) in enumerate(designs)])
+        predicted[barred] = np.inf
         before, branch = branch, np.argmin(predicted, axis=0)
         residual = time - predicted.min(axis=0)
         weight = 1 / (1 + (residual / (3 * robust_spread(residual) + 1e-3 * np.ptp(time) + 1e-12)) ** 2)
-        if np.mean(branch != before) < 2e-4:
-            break
+        settled = np.mean(branch != before) < 2e-4
+        if settled or step % 5 == 0:
+            # Where a middle layer pinches out, its branch can slide on to the direct wave. Bar it there and go on.
+            false = np.array(
+                [_is_direct(side, reach, time, branch == n, robust_spread(residual)) for n in range(layers)]
+            )
+            false[[0, -1]] = False
+            if settled and not (false & ~barred).any():
+                break
+            barred |= false
+            branch = np.where(false[branch, np.arange(len(time))], 0, branch)
 
-    # Where a middle layer pinches out, its branch still snatches a few picks at the crossover. A side of a shot
-    # keeps it only if it gets ahead of all the others by more than the noise.
-    side = np.unique(np.column_stack([source, receiver > source]), axis=0, return_inverse=True)[1].ravel()
+    # It also snatches a few picks at the crossover. A side of a shot keeps it only if it gets ahead of all the
+    # others by more than the noise.
     for n in range(1, layers - 1):
         lead = np.zeros(side.max() + 1)
         np.maximum.at(lead, side, np.delete(predicted, n, axis=0).min(axis=0) - predicted[n])
         predicted[n, lead[side] < 2 * robust_spread(residual)] = np.inf
     return np.argmin(predicted, axis=0)
+
+
+def _is_direct(side: Integers, reach: Floats, time: Floats, members: Mask, noise: float) -> Mask:
+    """For each pick, whether the members on its side of its shot lie on a line that comes from the origin."""
+    own, x, t, size = side[members], reach[members], time[members], side.max() + 1
+    count, sx, st, sxx, sxt = (np.bincount(own, term, size) for term in (None, x, t, x * x, x * t))
+    nearest = np.full(size, np.inf)
+    np.minimum.at(nearest, own, x)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        slope = (count * sxt - sx * st) / (count * sxx - sx * sx)
+        intercept = (st - slope * sx) / count
+        return np.asarray((count >= 4) & (intercept < (_LEAST_CONTRAST - 1) * slope * nearest + noise))[side]
 
 
 def _interpolation(position: Floats, nodes: int) -> sparse.csr_array:

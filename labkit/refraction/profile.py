@@ -303,7 +303,10 @@ def _middle_layer_seen(picks: Picks, branch: Integers, x: Floats) -> Floats:
     """From 1 near shots that show the middle branch to 0 near those that skip from the direct wave to the deepest."""
     shots = pd.crosstab(picks.table["source_x"], branch).reindex(columns=range(3), fill_value=0) > 0
     telling = shots[shots[1] | (shots[0] & shots[2])]
-    return np.asarray(np.interp(x, telling.index, telling[1].astype(float)))
+    seen = telling[1].astype(float)
+    if len(seen) >= 10:  # on a long line, one shot that differs from both its neighbours is noise
+        seen = seen.rolling(3, center=True).median().fillna(seen)
+    return np.asarray(np.interp(x, telling.index, seen))
 
 
 def _crossovers(picks: Picks, branch: Integers, layers: int) -> pd.DataFrame:

@@ -146,8 +146,9 @@ class RefractionTwin:
         # Ground motion starts downwards, which a seismograph shows as a negative swing.
         waves = -spread * (arrival(first) + 1.5 * arrival(distance / top))
         for interface, time in enumerate(reflection_times(layers, distance)):
-            waves -= 2.5 * (reach / (time * layers.values("vp")[interface] + 0.3 * reach))[:, None] * arrival(time)
-        waves += 1.5 * spread * arrival(distance / AIR_SPEED, 2.6 * f, 0.8)
+            path = time * layers.values("vp")[interface]
+            waves -= 2.5 * (1.3 * reach / (path[:, None] + 0.3 * reach)) ** 2 * arrival(time)
+        waves -= 1.5 * spread * arrival(distance / AIR_SPEED, 2.6 * f, 0.8)
         slow = min(max(0.2 * top, 100.0), 250.0)
         onset = np.clip((times - first[:, None]) * f - 0.3, 0, 1) ** 2  # nothing may come before the first arrival
         return waves + 14 * spread**0.7 * onset * ground_roll(distance, times, 0.3 * f, slow, 2.3 * slow)

@@ -1,0 +1,113 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from support import field, flat_picks
+
+import labkit as lk
+from labkit.refraction import pick_first_breaks, plus_minus
+
+GEOPHONES = np.arange(0, 95, 2.0)
+FLAT = flat_picks([8], [500, 2000], [-4.0, 47.0, 98.0], GEOPHONES)
+
+
+def relative_rms(result, site):
+    return np.sqrt(np.mean((result.depth / site.depth(result.x) - 1) ** 2))
+
+
+@pytest.mark.parametrize("pair", [(), (-4, 98), (98, -4)])
+def test_flat_layers_are_exact_with_an_extrapolated_reciprocal_time(pair):
+    result = plus_minus(FLAT, *pair)
+    assert (result.v1, result.v2) == pytest.approx((500, 2000))
+    assert result.depth == pytest.approx(8)
+    assert result.reciprocal_time == pytest.approx(102 / 2000 + 16 * np.sqrt(1 / 500**2 - 1 / 2000**2))
+    assert result.crossovers["crossover1"].dropna().to_numpy() == pytest.approx(16 * np.sqrt(2500 / 1500), abs=1)
+
+
+def test_error_in_reciprocal_time_moves_depths_but_not_v2():
+    right = plus_minus(FLAT, -4, 98)
+    wrong = plus_minus(FLAT, -4, 98, reciprocal_time=right.reciprocal_time + 0.004)
+    assert wrong.v2 == right.v2
+    assert right.depth - wrong.depth == pytest.approx(0.004 * 500 / (2 * np.sqrt(15 / 16)))
+
+
+def test_crossovers_can_be_overridden_for_all_shots_or_for_one():
+    assert plus_minus(FLAT, -4, 98, crossovers=31).x[[0, -1]].tolist() == [28, 66]
+    assert plus_minus(FLAT, -4, 98, crossovers={-4: 31}).x[[0, -1]].tolist() == [28, 76]
+
+
+@pytest.mark.parametrize("pair", [(), (-30, 220)])
+def test_three_flat_layers_are_exact(pair):
+    picks = flat_picks([4, 14], [400, 1400, 4000], [-30.0, 0, 40, 80, 120, 160, 190, 220], np.arange(0, 191, 2.0))
+    result = plus_minus(picks, *pair, layers=3)
+    assert (result.v1, result.v2, result.v3) == pytest.approx((400, 1400, 4000), rel=1e-3)
+    assert result.thickness[0] == pytest.approx(4, rel=0.01)
+    assert result.depth == pytest.approx(18, rel=0.01)
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("pair", [(), (-20, 114)])
+def test_an_undulating_refractor_is_recovered_from_noisy_traces(quarry, seed, pair):
+    assert np.ptp(quarry.depths[0]) == pytest.approx(np.mean(quarry.depths[0]) / 4, rel=0.03)
+    result = plus_minus(pick_first_breaks(quarry.record(noise=0.3, seed=seed)), *pair)
+    assert relative_rms(result, quarry) < 0.05
+    assert result.v2 == pytest.approx(2400, rel=0.03)
+    assert len(result.x) >= 44
+
+
+def test_error_bars_match_the_scatter_of_repeated_surveys(quarry):
+    results = [plus_minus(quarry.picks(0.001, seed), -20, 114, crossovers=22, v1=550) for seed in range(30)]
+    scatter = np.std([result.depth for result in results], axis=0).mean()
+    assert 0.7 < np.mean([result.depth_error for result in results]) / scatter < 2
+
+
+def test_a_velocity_that_changes_along_the_line_is_followed(quarry):
+    site = replace(quarry, depths=[6.0], velocities=[550, np.where(quarry.x < 47, 1800, 3000)], surface=0.0)
+    result = plus_minus(site.picks(), velocity_window=20)
+    assert np.interp([20, 75], result.x, result.velocities[1]) == pytest.approx([1800, 3000], rel=0.02)
+    assert relative_rms(result, site) < 0.02
+
+
+def test_a_middle_layer_that_pinches_out_is_not_invented_beyond_its_end():
+    site = lk.sites.line_104("SH")
+    result = plus_minus(site.picks(0.004), layers=3, velocity_window=1000)
+    west, east = result.x < 3000, result.x > 5000
+    assert result.thickness[0, west] == pytest.approx(70, abs=5)
+    assert result.thickness[1, east] == pytest.approx(0, abs=0.01)
+    assert result.depth[west | east] == pytest.approx(site.depth(result.x[west | east]), rel=0.05)
+
+
+def test_steep_dip_and_a_trigger_error_are_warned_of(quarry):
+    with pytest.warns(lk.FieldWarning, match="dips by up to"):
+        plus_minus(replace(quarry, depths=[8 + 3 * np.sin(quarry.x / 9)]).picks())
+    late = FLAT.table.assign(time=FLAT.table["time"] + 0.008 * (FLAT.table["source_x"] == 98))
+    with pytest.warns(lk.FieldWarning, match="Reciprocal times disagree"):
+        plus_minus(lk.Picks(late), -4, 98, crossovers=21)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ({"forward": 20, "reverse": 98}, "no shot at x = 20 m. The shots are at -4, 47, 98"),
+        ({"forward": -4}, "Name both"),
+        ({"forward": 47, "reverse": 47}, "same shot"),
+        ({"forward": -4, "reverse": 47, "crossovers": 30}, "Fewer than three geophones"),
+        ({"forward": -4, "reverse": 98, "reciprocal_time": 82}, "in seconds"),
+        ({"layers": 4}, "2 or 3"),
+        ({"v1": 2500}, "clearly faster"),
+        ({"crossovers": [10, 20]}, "2 layers need 1 crossover"),
+    ],
+)
+def test_bad_requests_are_explained(arguments, words):
+    with pytest.raises(lk.InputError, match=words):
+        plus_minus(FLAT, **arguments)
+
+
+def test_one_shot_is_not_enough():
+    with pytest.raises(lk.InputError, match="both ends"):
+        plus_minus(FLAT.shot(47))
+
+
+def test_the_published_refrapy_picks_give_the_listed_velocities():
+    result = plus_minus(lk.io.read_picks(field("refraction/refrapy-line1/field_example_01.sgt")), -4, 96)
+    assert (result.v1, result.v2) == pytest.approx((340, 2000), rel=0.04)

@@ -1,0 +1,47 @@
+import numpy as np
+import pytest
+from support import field, fontaines_picks, fontaines_stations, quietly
+
+import labkit as lk
+from labkit.refraction import pick_first_breaks, quality_control
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_sound_line_has_no_suspects(quarry, seed):
+    quality = quality_control(quarry.picks(0.0005, seed))
+    assert quality.suspects == []
+    assert quality.scatter == pytest.approx(0.0005 * np.sqrt(2), rel=0.45)
+
+
+@pytest.mark.parametrize("delay", [0.004, -0.004, 0.07])
+def test_a_trigger_error_is_found_with_its_size_and_sign(quarry, delay):
+    table = quarry.picks(0.0003).table
+    quality = quality_control(lk.Picks(table.assign(time=table["time"] + delay * (table["record"] == 4))))
+    assert quality.suspects == [4]
+    assert quality.corrections["shift_ms"].item() == pytest.approx(-1e3 * delay, abs=0.5)
+    assert ("fired early" if delay > 0 else "fired late") in repr(quality)
+
+
+def test_the_suggested_corrections_mend_the_raw_quarry_line():
+    with quietly():
+        raw = lk.io.read_line(lk.data_path("quarry_raw"))
+    quality = quality_control(pick_first_breaks(raw))
+    assert quality.suspects == [3, 7]
+    assert quality.corrections["x"].max() == pytest.approx(78, abs=0.3)
+    assert quality_control(pick_first_breaks(lk.io.apply_geometry(raw, quality.corrections))).suspects == []
+
+
+def test_a_single_shot_is_said_to_be_unchecked(quarry):
+    assert "no check of the trigger" in repr(quality_control(quarry.picks().shot(48)))
+
+
+@pytest.mark.parametrize("placed", [False, True])
+def test_the_five_faulty_fontaines_records_are_named(placed):
+    with quietly():
+        line = lk.io.read_line(field("refraction/fontaines-salees"), fontaines_stations() if placed else None)
+    assert quality_control(pick_first_breaks(line)).suspects == [6, 8, 9, 23, 25]
+
+
+def test_the_published_fontaines_picks_have_their_listed_scatter():
+    quality = quality_control(fontaines_picks())
+    assert quality.scatter == pytest.approx(0.00064, abs=0.00004)

@@ -1,0 +1,74 @@
+"""What several test files need: the public field files, and small surveys with known answers."""
+
+import csv
+import os
+import warnings
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import labkit as lk
+
+ROOT = Path(__file__).resolve().parents[1]
+FIELD = (ROOT / os.environ.get("LABKIT_FIELD_FILES", "../shared/field")).resolve()
+
+# Zeyen's corrections to the Fontaines Salées line, by record number.
+FONTAINES_CORRECTIONS = pd.DataFrame(
+    {
+        "record": [6, 8, 9, 25, 13, 14, 18, 21, 26, 23],
+        "shift_ms": [-70, -70.5, -61.5, -68, 0.5, 0.5, 0.5, 0.5, 0.5, None],
+        "x": [None] * 9 + [40.09],
+    }
+)
+
+
+def field(name):
+    """The path of a public field file; the test is skipped if it is not here."""
+    if not (FIELD / name).exists():
+        pytest.skip(f"the public field files are absent: set LABKIT_FIELD_FILES to a folder that holds {name}")
+    return FIELD / name
+
+
+def listed(name):
+    """The rows of one of the field folder's sources lists."""
+    with field(f"{name}-sources.csv").open(encoding="utf-8", newline="") as stream:
+        return list(csv.DictReader(stream))
+
+
+@contextmanager
+def quietly():
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", lk.FieldWarning)
+        yield
+
+
+def fontaines_stations():
+    return field("refraction/fontaines-salees/shots.geo"), field("refraction/fontaines-salees/receivers.geo")
+
+
+def fontaines_picks():
+    path = field("refraction/fontaines-salees/picks.dat")
+    with quietly():
+        return lk.io.read_picks(path, "shot geophone time earliest latest", geometry=fontaines_stations())
+
+
+def small_gather(traces=6, samples=50, dt=0.00025, t0=-0.002, record=7):
+    """Random samples that fade away from a shot at x = -1 m."""
+    x = 2.0 * np.arange(traces)
+    data = np.random.default_rng(record).normal(size=(traces, samples)) / (1 + x[:, None])
+    positions = {"source_x": -1.0, "source_y": 0.0, "source_z": 100.5, "receiver_x": x, "receiver_y": 0.0}
+    return lk.Gather(data.astype("f4"), dt, t0, {"record": record, **positions, "receiver_z": 100 + x / 8})
+
+
+def flat_picks(thickness, velocities, sources, receivers):
+    """First arrivals in flat layers, from the textbook sum, written out here so that no labkit code is in it."""
+    source, receiver = (grid.ravel() for grid in np.meshgrid(sources, receivers, indexing="ij"))
+    slowness, offset = 1 / np.array(velocities, float), np.abs(receiver - source)
+    times = [
+        offset * slowness[n] + sum(2 * thickness[i] * np.sqrt(slowness[i] ** 2 - slowness[n] ** 2) for i in range(n))
+        for n in range(len(slowness))
+    ]
+    return lk.Picks({"source_x": source, "receiver_x": receiver, "time": np.min(times, axis=0)})
