@@ -138,7 +138,7 @@ def locate(headers: pd.DataFrame, rows: pd.DataFrame, strict: bool = True) -> tu
     # General rows first, so that a row for one trace has the last word.
     for pattern in sorted(set(map(tuple, keyed.to_numpy())), key=lambda pattern: (sum(pattern), pattern)):
         if keys := [key for key, used in zip(_KEYS, pattern, strict=True) if used]:
-            group = rows[(keyed == pattern).all(axis=1).to_numpy()].reindex(columns=[*keys, *_VALUES])
+            group = rows[(keyed.to_numpy() == pattern).all(axis=1)].reindex(columns=[*keys, *_VALUES])
             unused += _look_up(_keys_of(headers, keys), group, found)
     if strict and unused:
         known = (

@@ -74,7 +74,9 @@ def fit_branches(picks: Picks, layers: int = 2) -> Branches:
     return Branches(1 / slopes, intercepts[1:], -np.diff(intercepts) / np.diff(slopes), scatter)
 
 
-def assign_branches(picks: Picks, layers: int = 2, crossovers: Crossovers | None = None) -> Integers:
+def assign_branches(
+    picks: Picks, layers: int = 2, crossovers: Crossovers | None = None, velocity_window: float | None = None
+) -> Integers:
     """For each pick, 0 if it is the direct wave, 1 if it is the first refractor's head wave, and so on.
 
     Flat layers are fitted to all picks to begin with. Each branch is then refitted with a delay that varies along the
@@ -90,12 +92,14 @@ def assign_branches(picks: Picks, layers: int = 2, crossovers: Crossovers | None
     crossovers
         Offsets, m, to use in place of the automatic ones, one per refractor: for all shots, or as a dictionary
         from a shot's x to its own. Shots that a dictionary leaves out stay automatic.
+    velocity_window
+        The length, m, over which a refractor's velocity may change. By default one spread has one velocity.
     """
     picks.require_positions()
     reach = np.abs(picks.offset)
     if crossovers is not None and not isinstance(crossovers, Mapping):
         return np.searchsorted(_checked(crossovers, layers), reach)
-    branch = _follow_refractors(picks, layers)
+    branch = _follow_refractors(picks, layers, velocity_window)
     for x, own in (crossovers or {}).items():
         mine = picks.table["source_x"].to_numpy() == picks.nearest_source(x)
         branch[mine] = np.searchsorted(_checked(own, layers), reach[mine])
@@ -165,7 +169,7 @@ def _split_by_distance(distance: Floats, time: Floats, layers: int) -> Integers:
     return np.searchsorted(breaks[:-1], bins, side="right")
 
 
-def _follow_refractors(picks: Picks, layers: int) -> Integers:
+def _follow_refractors(picks: Picks, layers: int, window: float | None) -> Integers:
     source, receiver, time = picks.table[["source_x", "receiver_x", "time"]].to_numpy().T
     branch = _split_by_distance(picks.distance, time, layers)
     near, far, reach = np.minimum(source, receiver), np.maximum(source, receiver), np.abs(picks.offset)
@@ -175,7 +179,8 @@ def _follow_refractors(picks: Picks, layers: int) -> Integers:
     # for a single spread, and a delay at every second geophone.
     shot = np.searchsorted(picks.sources, source)
     direct = sparse.csr_array((picks.distance / spacing(receiver), (np.arange(len(time)), shot)))
-    blocks = min(int(3 * length / reach.max()), _MOST_BLOCKS) if length > 1.5 * reach.max() else 1
+    blocks = int(3 * length / reach.max()) if length > 1.5 * reach.max() else 1
+    blocks = min(max(blocks, int(length / positive("velocity_window", window or length, "m"))), _MOST_BLOCKS)
     edges = start + np.linspace(0, length, blocks + 1)
     travelled = np.clip(far[:, None], edges[:-1], edges[1:]) - np.clip(near[:, None], edges[:-1], edges[1:])
     nodes = int(np.clip(length / (2 * spacing(receiver)), 1, _MOST_NODES)) + 1

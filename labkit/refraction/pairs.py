@@ -187,7 +187,8 @@ def _slope_misfit(table: TimeTable, pair: Pair, slowness: Slowness, floor: float
 def _reciprocal_times(table: TimeTable, pairs: list[Pair], slowness: Slowness, floor: float) -> Floats:
     """Each shot's time at the other's position, its variance, and the distance to the nearest pick: (3, pairs, 2).
 
-    Between geophones the time is interpolated. Beyond the last it is continued at the refractor's velocity.
+    Between geophones the time is interpolated. Beyond the last it is continued at the refractor's velocity, from
+    the last three picks: the farthest is the faintest, and would move every depth by its own error.
     """
     places = np.concatenate([table.x, table.sources])
     ordered = np.unique(places)
@@ -206,6 +207,8 @@ def _reciprocal_times(table: TimeTable, pairs: list[Pair], slowness: Slowness, f
             delays = table.time[shot, heard] - direction * geophone_run[heard]
             gap = np.abs(there[:, None] - x).min(axis=1)
             error = np.maximum(np.interp(there, x, table.error[shot, heard]), floor)
-            time = np.interp(there, x, delays) + direction * shot_run[others]
+            ahead = delays[::direction][-3:].mean()
+            delay = np.where(direction * (there - x[::direction][-1]) > spacing(x), ahead, np.interp(there, x, delays))
+            time = delay + direction * shot_run[others]
             found[:, mine, end] = time, error**2 + (gap * slowness.error) ** 2, gap
     return found

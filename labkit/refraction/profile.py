@@ -132,7 +132,7 @@ def plus_minus(
     if not isinstance(picks, Picks):
         raise InputError(f"plus_minus needs picks from pick_first_breaks or read_picks, not a {type(picks).__name__}.")
     only = _checked_pair(picks, forward, reverse, layers, reciprocal_time, velocity_window)
-    branch = assign_branches(picks, layers, crossovers)
+    branch = assign_branches(picks, layers, crossovers, velocity_window)
     tables = [TimeTable.of(picks, branch == n) for n in range(1, layers)]
     pairs = [find_pairs(table, only if table is tables[-1] else None) for table in tables]
     x = tables[0].x

@@ -66,7 +66,9 @@ def test_picks_find_their_traces_by_number_or_by_position():
 def test_a_section_gives_each_layer_its_value_and_nothing_outside():
     x = np.arange(0, 21.0)
     section = lk.Section.from_interfaces(x, [2 + x / 10, 10], [500, 2000], surface=100 + x)
-    assert section.at([10, 10, 10, 30], [2.9, 3.1, -1, 1]).tolist() == pytest.approx([500, 2000, np.nan, np.nan], nan_ok=True)
+    assert section.at([10, 10, 10, 30], [2.9, 3.1, -1, 1]).tolist() == pytest.approx(
+        [500, 2000, np.nan, np.nan], nan_ok=True
+    )
 
 
 def test_a_kernel_runs_where_no_cache_can_be_written():

@@ -19,7 +19,9 @@ SEGY = {
     "segy/geometrics_little_endian.su": (1, 8000, 0.25, -100),
     "segy/statcom_int16.sgy": (1, 500, 2, 0),
     "segy/lithoprobe_ibm.sgy": (1, 2050, 2, 0),
-    **{f"segy/f3_{kind}.sgy": (414, 75, 4, 4) for kind in ("int16", "int16_little_endian", "ibm_little_endian", "int8")},
+    **{
+        f"segy/f3_{kind}.sgy": (414, 75, 4, 4) for kind in ("int16", "int16_little_endian", "ibm_little_endian", "int8")
+    },
     "segy/delay_with_scalar.sgy": (1, 251, 4, 1000),
     "segy/dt_only_in_trace_header.sgy": (1, 1, 4, 0),
     "segy/extended_text_headers.sgy": (1, 1, 4, 0),
@@ -42,7 +44,9 @@ PICKS = {
     "picks/example_notopo.sgt": (1593, 29, 4.7, 66.3),
     "single-shots/graphseg2_102_reflexw.PCK": (25, 1, 9.6, 106.1),
 }
-SEG2 = re.compile(r"(\d+) traces x (\d+) samples, dt ([\d.]+) ms.*DELAY ([^,]+),.*header source (\S+?),.*receivers (\S+)")
+SEG2 = re.compile(
+    r"(\d+) traces x (\d+) samples, dt ([\d.]+) ms.*DELAY ([^,]+),.*header source ([^ ,]+).*receivers (\S+)"
+)
 
 
 def read(name):
@@ -131,7 +135,9 @@ def test_the_two_refrapy_pickings_differ_as_listed():
 def test_picks_by_station_number():
     table = fontaines_picks().table
     assert (len(table), table["source_x"].max(), table["receiver_x"].max()) == (1858, 60.13, 59.16)
-    assert (table["time"].min(), table["time"].max(), table["error"].median()) == pytest.approx((-5e-4, 0.033, 1e-3), abs=1e-5)
+    assert (table["time"].min(), table["time"].max(), table["error"].median()) == pytest.approx(
+        (-5e-4, 0.033, 1e-3), abs=1e-5
+    )
 
 
 @pytest.mark.parametrize(
@@ -140,7 +146,9 @@ def test_picks_by_station_number():
 )
 def test_mouse_picks_snap_to_their_geophones(picks, record, columns, source):
     with quietly():
-        found = lk.io.read_picks(field(f"refraction/single-shots/{picks}"), columns, geometry=read(f"refraction/single-shots/{record}"))
+        found = lk.io.read_picks(
+            field(f"refraction/single-shots/{picks}"), columns, geometry=read(f"refraction/single-shots/{record}")
+        )
     assert found.table["receiver_x"].tolist() == list(range(0, 70, 3))
     assert found.sources.tolist() == [source]
     assert 0.02 < found.table["time"].max() < 0.12
@@ -155,4 +163,6 @@ def test_seg2_samples_equal_obspys():
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             stream = obspy.read(io.BytesIO(gzip.decompress(content) if name.endswith(".gz") else content), "SEG2")
-        assert np.allclose(read(name).data, [trace.data * trace.stats.calib for trace in stream], rtol=1e-6, atol=0), name
+        assert np.allclose(read(name).data, [trace.data * trace.stats.calib for trace in stream], rtol=1e-6, atol=0), (
+            name
+        )

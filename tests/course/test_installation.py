@@ -1,0 +1,71 @@
+"""The two ways in: start.py in a copy of the repository, and a wheel. Both use pip, so they need its index."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+from support import ROOT
+
+LESSONS = {path.name: path.read_bytes() for path in (ROOT / "lessons").glob("*.ipynb")}
+
+
+def run(*command, cwd, **variables):
+    environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"} | variables
+    done = subprocess.run(list(map(str, command)), cwd=cwd, env=environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]
+    return done.stdout
+
+
+def notebooks(folder):
+    return {path.name: path.read_bytes() for path in folder.glob("*.ipynb")}
+
+
+@pytest.fixture
+def copy(tmp_path):
+    shutil.copytree(ROOT, tmp_path / "field school", ignore=shutil.ignore_patterns(".*", "work", "__pycache__"))
+    return tmp_path / "field school"
+
+
+def test_an_old_python_is_told_so():
+    code = "import runpy, sys; sys.version_info = (3, 9, 0); runpy.run_path('start.py', run_name='__main__')"
+    done = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True)
+    assert (done.returncode, done.stderr[:52]) == (1, "labkit needs Python 3.11 or later, and this is 3.9. ")
+
+
+def test_start_needs_only_the_standard_library(tmp_path):
+    assert "--no-browser" in run(sys.executable, "-S", ROOT / "start.py", "--help", cwd=tmp_path)
+
+
+@pytest.mark.full
+def test_a_first_start_installs_and_a_second_is_offline_even_after_a_move(copy, tmp_path):
+    assert "Installing" in run(sys.executable, copy / "start.py", "--no-lab", cwd=tmp_path)
+    assert notebooks(copy / "work") == LESSONS
+    assert list((copy / "labkit").rglob("*.nbi"))
+
+    (copy / "work" / min(LESSONS)).write_text("my answers")
+    moved = copy.rename(tmp_path / "moved here")
+    assert "Installing" not in run(sys.executable, "start.py", "--no-lab", cwd=moved, PIP_NO_INDEX="1")
+    assert notebooks(moved / "work") == LESSONS | {min(LESSONS): b"my answers"}
+
+
+@pytest.mark.full
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_an_installed_package_gives_the_same_course(copy, tmp_path, source):
+    pip, site = [sys.executable, "-m", "pip"], tmp_path / "site"
+    if source == "git":
+        for step in ("init", "add .", "-c user.name=a -c user.email=a@example.org -c commit.gpgsign=false commit -m a"):
+            run("git", *step.split(), cwd=copy)
+        package = f"git+{copy.rename(tmp_path / 'repository').as_uri()}"
+    else:
+        run(*pip, "wheel", "--no-deps", copy, cwd=tmp_path)
+        package = next(tmp_path.glob("labkit*.whl"))
+    run(*pip, "install", "--no-deps", "--target", site, package, cwd=tmp_path)
+
+    run(sys.executable, "-m", "labkit", "start", "mine", "--no-lab", cwd=tmp_path, PYTHONPATH=str(site))
+    assert notebooks(tmp_path / "mine") == LESSONS
+    code = "import labkit as lk; print(folder := lk.data_path('quarry'), lk.io.read_line(folder))"
+    printed = run(sys.executable, "-c", code, cwd=tmp_path, PYTHONPATH=str(site))
+    assert printed.startswith(str(site.resolve()))
+    assert "432 traces" in printed

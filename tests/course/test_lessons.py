@@ -1,0 +1,100 @@
+import json
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+from support import FONTAINES_CORRECTIONS, ROOT, field, fontaines_stations
+
+import labkit as lk
+from labkit.course.building import build
+
+SOLUTIONS = sorted((ROOT / "solutions").glob("*.ipynb"))
+
+
+def test_the_students_copies_are_in_step():
+    assert build(ROOT, check=True) == []
+    assert [path.name for path in sorted((ROOT / "lessons").glob("*.ipynb"))] == [path.name for path in SOLUTIONS]
+
+
+@pytest.mark.parametrize("path", SOLUTIONS, ids=lambda path: path.stem)
+def test_a_lesson_has_all_its_parts_and_its_copy_no_answers(path):
+    text, copy = path.read_text("utf-8"), (ROOT / "lessons" / path.name).read_text("utf-8")
+    for part, least in {"lk.check(": 3, "lk.explore.": 2, "**Predict.**": 2, "<details>": 2}.items():
+        assert text.count(part) >= least, part
+    for heading in ("Break it", "Case study", "Your own data", "Take to the field", "Instructor notes"):
+        assert f"## {heading}" in text
+    assert text.count('"your-data"') == 1
+    assert "image/png" not in text and "model_id" not in text
+    assert not any(mark in copy for mark in ("SOLUTION", "Instructor", "output_type"))
+
+
+def test_an_unclosed_solution_is_refused_rather_than_leaked(tmp_path):
+    (tmp_path / "solutions").mkdir()
+    cell = nbformat.v4.new_code_cell("def f():\n    ### BEGIN SOLUTION\n    return 42")
+    nbformat.write(nbformat.v4.new_notebook(cells=[cell]), tmp_path / "solutions" / "00_a.ipynb")
+    with pytest.raises(lk.InputError, match="must come in pairs"):
+        build(tmp_path)
+    assert not (tmp_path / "lessons").exists()
+
+
+def own_data(lesson, tmp_path, report, **settings):
+    """Run a student's first cell and own-data section with these settings, and return the value of `report`."""
+    notebook = nbformat.read(next((ROOT / "lessons").glob(f"{lesson}_*.ipynb")), 4)
+    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    start = next(index for index, cell in enumerate(code) if "your-data" in cell.metadata.get("tags", []))
+    code[start].source += "".join(f"\n{name} = {str(value)!r}" for name, value in settings.items())
+    last = nbformat.v4.new_code_cell(f"import json; print(json.dumps({report}))")
+    notebook.cells = [code[0], *code[start:], last]
+    NotebookClient(notebook, timeout=300, resources={"metadata": {"path": str(tmp_path)}}).execute()
+    return json.loads(last.outputs[0].text)
+
+
+@pytest.fixture
+def fontaines_notes(tmp_path):
+    """Zeyen's station lists and corrections as the one table that a student would write."""
+    shots, geophones = (
+        lk.io.read_geometry(fontaines_stations()).dropna(subset=f"{end}_x") for end in ("source", "receiver")
+    )
+    rows = [f"{station:.0f},,,{x}," for station, x in zip(shots["source_station"], shots["source_x"], strict=True)]
+    rows += [f",,{channel},{x}," for channel, x in enumerate(geophones["receiver_x"], 1)]
+    fixes = FONTAINES_CORRECTIONS.fillna("")
+    rows += [f",{record},,{x},{shift}" for record, shift, x in fixes.itertuples(index=False)]
+    (path := tmp_path / "notes.csv").write_text("\n".join(["source_station,record,channel,x,shift_ms", *rows]))
+    return path
+
+
+@pytest.mark.full
+@pytest.mark.parametrize(
+    ("name", "traces"),
+    [
+        ("refraction/seg2-instruments/geode_pretrigger_wghs_6.dat", 24),
+        ("refraction/seg2-instruments/daqlink_hermalle_geophone1.sg2", 24),
+        ("refraction/seg2-instruments/smartseis_20bit.seg2", 1),
+        ("reflection/ozdata16.su", 48),
+        ("reflection/viking_small.segy", 120),
+    ],
+)
+def test_lesson_00_on_real_records(name, traces, tmp_path):
+    assert own_data("00", tmp_path, "len(mine)", path=field(name)) == traces
+
+
+@pytest.mark.full
+@pytest.mark.parametrize(("name", "suspects"), [("refrapy-line1", []), ("fontaines-salees", [6, 8, 9, 23, 25])])
+def test_lesson_01_on_raw_real_lines(name, suspects, tmp_path):
+    assert own_data("01", tmp_path, "my_quality.suspects", folder=field(f"refraction/{name}")) == suspects
+
+
+@pytest.mark.full
+def test_lesson_02_from_the_raw_refrapy_folder_to_bedrock(tmp_path):
+    folder = field("refraction/refrapy-line1")
+    v1, v2, depth = own_data("02", tmp_path, "[mine.v1, mine.v2, mine.depth.mean()]", folder=folder)
+    assert 300 <= v1 <= 400
+    assert v2 == pytest.approx(2000, rel=0.1)
+    assert 7 <= depth <= 9
+
+
+@pytest.mark.full
+def test_lesson_02_on_the_mended_fontaines_line(tmp_path, fontaines_notes):
+    folder = field("refraction/fontaines-salees")
+    v1, v2 = own_data("02", tmp_path, "[mine.v1, mine.v2]", folder=folder, geometry=fontaines_notes)
+    assert 162 < v1 < 1500 < v2 < 4512  # Zeyen's tomogram spans 162 to 4512 m/s
