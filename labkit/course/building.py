@@ -48,7 +48,7 @@ def tidied(notebook: Any) -> Any:
         for output in cell.get("outputs", []):
             if "data" in output:
                 output.metadata = {}
-                output.data = {kind: value for kind, value in output.data.items() if kind.startswith("text/")}
+                output.data = {kind: value for kind, value in output.data.items() if _is_text(kind, value)}
     return notebook
 
 
@@ -66,6 +66,10 @@ def student_copy(solution: Any, name: str) -> Any:
                     "### END SOLUTION must come in pairs, spelled so, each on its own line."
                 )
     return notebook
+
+
+def _is_text(kind: str, value: Any) -> bool:
+    return kind.startswith("text/") and ";base64," not in str(value)
 
 
 def _gap(block: re.Match[str]) -> str:

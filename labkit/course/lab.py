@@ -1,10 +1,13 @@
 """Getting ready for class: compiled kernels, and JupyterLab on the student's folder."""
 
+import json
 import os
 import warnings
 from pathlib import Path
 
 import numpy as np
+
+from labkit.io.files import write_bytes
 
 
 def compile_kernels() -> None:
@@ -25,6 +28,9 @@ def open_lab(folder: Path, first: str | None, browser: bool, port: int | None) -
     os.environ |= {"JUPYTER_CONFIG_DIR": str(folder / ".jupyter"), "JUPYTER_PREFER_ENV_PATH": "1"}
     if not os.environ.get("JUPYTER_TOKEN"):
         os.environ.pop("JUPYTER_TOKEN", None)
+    if not (page := folder / ".jupyter" / "labconfig" / "page_config.json").exists():
+        no_news = {"disabledExtensions": {"@jupyterlab/apputils-extension:announcements": True}}
+        write_bytes(page, json.dumps(no_news).encode(), overwrite=False)
     from jupyterlab.labapp import LabApp
 
     arguments = [
@@ -36,7 +42,7 @@ def open_lab(folder: Path, first: str | None, browser: bool, port: int | None) -
         "--LabApp.extension_manager=readonly",
         "--LanguageServerManager.autodetect=False",
     ]
-    arguments += [f"--LabApp.default_url=/lab/tree/{first}"] if first else []
+    arguments += [f"--LabApp.default_url=/lab/tree/{first}"] if first and browser else []
     arguments += [] if browser else ["--no-browser"]
     arguments += [] if port is None else [f"--port={port}"]
     arguments += ["--allow-root"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []

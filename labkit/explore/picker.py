@@ -2,6 +2,7 @@
 
 import html
 from typing import Any
+from unittest import mock
 
 import ipywidgets as widgets
 import numpy as np
@@ -38,7 +39,7 @@ class PickingTool(Explorer):
         self.book, self._line, self._shots = PickBook(line, path, start), line, line.shots()
         self._live: Scene | None = None
         self._dragged: tuple[int, float] | None = None
-        self._following = False
+        self._following = self._owed = False
         self._status = widgets.HTML()
         first, last = max(line.t0, -0.01) * 1e3, float(line.times[-1]) * 1e3
         latest = min(max(1.5e3 * self.book.table["time"].max(), first + 20e3 * line.dt), last)
@@ -73,6 +74,18 @@ class PickingTool(Explorer):
     def picks(self) -> Picks:
         """The picks as they stand, corrections included."""
         return self.book.picks
+
+    @property
+    def png(self) -> bytes:
+        """The picture now shown."""
+        self._catch_up()
+        return super().png
+
+    @property
+    def caption(self) -> str:
+        """The record, the chosen trace and its pick, in words."""
+        self._catch_up()
+        return super().caption
 
     @property
     def status(self) -> str:
@@ -133,11 +146,19 @@ class PickingTool(Explorer):
         return update
 
     def _show(self, values: dict[str, Any]) -> None:
-        super()._show(values)
         self._follow()
-        if self._live is not None and values["mouse"]:
+        if self._live is not None and values["mouse"]:  # the plain picture can wait until someone asks for it
             self._live.update(values)
             self._live.figure.canvas.draw_idle()
+            self._owed = True
+        else:
+            super()._show(values)
+            self._owed = False
+
+    def _catch_up(self) -> None:
+        if self._owed:
+            self._owed = False
+            super()._show(self.values)
 
     def _switch(self) -> None:
         """Show the canvas that takes clicks, or the plain picture that needs no extension."""
@@ -152,7 +173,8 @@ class PickingTool(Explorer):
         self.refresh()
 
     def _canvas(self) -> Scene:
-        from ipympl.backend_nbagg import Canvas, FigureManager  # not through pyplot, so other figures stay as they are
+        with mock.patch("matplotlib.use"):  # on import, ipympl makes itself the backend of every later figure
+            from ipympl.backend_nbagg import Canvas, FigureManager
 
         scene = Scene(self._draw, _HEIGHT)
         for artist in scene.moving():

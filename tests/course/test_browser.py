@@ -13,7 +13,7 @@ from playwright.sync_api import expect, sync_playwright
 import labkit as lk
 
 pytestmark = pytest.mark.full
-PATIENCE = 180_000  # ms
+PATIENCE = 90_000  # ms
 
 
 def eventually(condition, seconds=60):
@@ -58,7 +58,7 @@ def run_lesson(browser, lab, name):
     page.goto(f"{address}/lab/workspaces/{name[:2]}/tree/{name}?token={token}")
     page.get_by_text("| Idle").wait_for()
     page.get_by_role("menuitem", name="Run", exact=True).click()
-    page.get_by_role("menuitem", name="Run All Cells", exact=True).click()
+    page.locator(".lm-Menu-item[data-command='runmenu:run-all']").click()
     last = page.locator(".jp-CodeCell .jp-InputPrompt").last
     expect(last).to_have_text(re.compile(r"\[[1-9]\d+\]"), timeout=PATIENCE)
     expect(page.locator("[data-mime-type='application/vnd.jupyter.error']")).to_have_count(0)

@@ -57,7 +57,7 @@ def fontaines_notes(tmp_path):
     )
     rows = [f"{station:.0f},,,{x}," for station, x in zip(shots["source_station"], shots["source_x"], strict=True)]
     rows += [f",,{channel},{x}," for channel, x in enumerate(geophones["receiver_x"], 1)]
-    fixes = FONTAINES_CORRECTIONS.fillna("")
+    fixes = FONTAINES_CORRECTIONS.astype(object).fillna("")
     rows += [f",{record},,{x},{shift}" for record, shift, x in fixes.itertuples(index=False)]
     (path := tmp_path / "notes.csv").write_text("\n".join(["source_station,record,channel,x,shift_ms", *rows]))
     return path

@@ -1,3 +1,4 @@
+import subprocess
 import sys
 
 import numpy as np
@@ -91,3 +92,8 @@ def test_records_without_positions_and_of_unequal_size_can_be_picked(quarry_line
     tool.buttons["save"].click()
     assert tool.caption.startswith("Record 3. Channel 10:")
     assert path.read_text().count("\n") == 2 + 58
+
+
+def test_the_mouse_canvas_leaves_other_figures_as_they_were():
+    code = "import matplotlib as m, labkit; m.use('svg'); labkit.explore.picking(); print(m.get_backend())"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).split()[-1] == "svg"

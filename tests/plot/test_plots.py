@@ -18,8 +18,8 @@ def test_wiggles_stand_at_their_geophones_with_time_running_down():
 
 
 def test_an_image_puts_traces_in_line_order_and_leaves_a_gap_blank():
-    gather = lk.Gather([[0, 0, 3], [0, 0, 1], [0, 0, 2]], 0.001, headers={"receiver_x": [8.0, 0, 2]})
-    assert plot.image(gather).images[0].get_array()[2].tolist() == [1, 2, 0, 0, 3]
+    gather = lk.Gather([[0, 0, 3], [0, 0, 1], [0, 0, 2], [0, 0, 4]], 0.001, headers={"receiver_x": [8.0, 0, 2, 10]})
+    assert plot.image(gather).images[0].get_array()[2].tolist() == [1, 2, 0, 0, 3, 4]
 
 
 @pytest.mark.parametrize("draw", [plot.wiggle, plot.image, plot.trace, plot.spectrum])
