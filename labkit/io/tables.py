@@ -89,9 +89,9 @@ def find_table(text: Text, vocabulary: Vocabulary) -> Table | None:
     if not headings:
         return None
     rows = [row for row in text.rows[index + 1 :] if row.cells and row.cells != text.rows[index].cells]
-    if rows and all(cell.lower().strip("()[]") in _UNITS for cell in rows[0].filled):  # a line of units
-        units = [*rows.pop(0).cells, *[""] * len(headings)]
-        headings = [f"{heading} {unit}" for heading, unit in zip(headings, units, strict=False)]
+    if rows and _is_units(rows[0]):
+        units = [cell.lower().strip("()[]") for cell in rows.pop(0).cells] + [""] * len(headings)
+        headings = [_with_unit(heading, unit, vocabulary) for heading, unit in zip(headings, units, strict=False)]
     return named_table(text, rows, headings, vocabulary)
 
 
@@ -103,7 +103,7 @@ def named_table(text: Text, rows: Sequence[Row], headings: Sequence[str], vocabu
         found = recognise(heading, vocabulary)
         if found is None:
             ignored += [heading] if heading.strip(" -_") else []
-        elif found[0] in columns:
+        elif found[0] in columns and found[0] != "note":
             raise InputError(
                 f"{text.name}: the columns {headings[columns[found[0]][0]]!r} and {heading!r} both mean {found[0]}. "
                 "Rename or remove one."
@@ -140,6 +140,19 @@ def recognise(heading: str, vocabulary: Vocabulary) -> tuple[str, str] | None:
             if name and name in (meaning.replace("_", ""), *spellings.replace(" ", "").split(",")):
                 return meaning, unit
     return None
+
+
+def _is_units(row: Row) -> bool:
+    words = [cell.lower().strip("()[]") for cell in row.filled]
+    return any(word in _UNITS for word in words) and not any(map(is_number, words))
+
+
+def _with_unit(heading: str, unit: str, vocabulary: Vocabulary) -> str:
+    """A heading with the unit from the line below it, unless it has that unit already."""
+    found = recognise(heading, vocabulary)
+    if found is None or unit in ("", "-", "unit", "units") or found[1] == _UNITS.get(unit):
+        return heading
+    return f"{heading} ({unit})"
 
 
 def _join_units(words: Sequence[str]) -> list[str]:

@@ -23,6 +23,7 @@ _TIDY = str.maketrans(
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*|,\d+)?|[.,]\d+)([eEdD][+-]?\d+)?")
 _GROUPED = re.compile(r"[+-]?\d{1,3}(?P<group>[.,' ])\d{3}((?P=group)\d{3})*(?!(?P=group))[.,]\d+")
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_JOINED = re.compile(r"(?=.*\d)[\d\s.,;|+\-eE]+")
 _BLANKS = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--"}
 _SEPARATORS = (";", "\t", ",", "|", " ")
 _SAMPLE_LINES = 400
@@ -104,12 +105,12 @@ def read_text(path: PathLike) -> Text:
     name = as_path(path).name
     lines = [
         (number, *_split_comment(line))
-        for number, line in enumerate(re.split(r"\r*\n|\r", _decode(read_bytes(path), name).translate(_TIDY)), 1)
+        for number, line in enumerate(_lines(_decode(read_bytes(path), name).translate(_TIDY)), 1)
         if line.strip() and not re.fullmatch(r'"?sep=."?\s*', line, re.IGNORECASE)
     ]
     bodies = [body for _, body, _ in lines if body.strip()]
     sample = bodies[:: max(1, len(bodies) // _SAMPLE_LINES)]
-    separator = max(_SEPARATORS, key=lambda candidate: _score(sample, candidate))
+    separator = _separator(sample)
     rows = (Row(number, split(body, separator), comment) for number, body, comment in lines)
     values = [cell for body in sample for cell in split(body, separator) if _NUMBER.fullmatch(cell)]
     commas, points = (sum(mark in cell for cell in values) for mark in ",.")
@@ -149,21 +150,32 @@ def _decode(content: bytes, name: str) -> str:
     return text
 
 
+def _lines(text: str) -> list[str]:
+    """Lines, with a quoted cell that runs over several joined to its first. Blanks keep the later lines' numbers."""
+    broken = r'(?<=[,;\t])"[^"\n]+(\n[^"\n]*){1,10}"(?=[,;\t\n]|$)[^\n]*'
+    text = re.sub(r"\r*\n|\r", "\n", text)
+    return re.sub(broken, lambda cell: cell[0].replace("\n", " ") + "\n" * cell[0].count("\n"), text).split("\n")
+
+
 def _split_comment(line: str) -> tuple[str, str]:
-    """Part a line at a ``#`` that begins it or follows a number, as opposed to the one in ``Shot #`` or ``#N/A``."""
-    if "#" in line and (found := re.match(r'([\s",;]*|.*?[\d.][\s",;]*)#(?!N/A)(.*)', line, re.IGNORECASE)):
+    """Part a line at a ``#`` that begins it or follows a number, as opposed to the one in ``Shot #`` or ``#REF!``."""
+    if "#" in line and (
+        found := re.match(r'([\s",;]*|.*?[\d.][\s",;]*)#(?!N/A|[A-Z/0]{3,6}[!?])(.*)', line, re.IGNORECASE)
+    ):
         body = found[1] if found[1].count('"') % 2 == 0 else found[1] + '"'
         return body, found[2].strip(' \t,;"')
     return line, ""
 
 
-def _score(lines: list[str], separator: str) -> int:
-    """How well a separator parts the lines into numbers: one up for each, two down for each that it leaves joined."""
-    score = 0
-    for line in lines:
-        for cell in split(line, separator):
-            if is_number(cell):
-                score += 1
-            elif re.fullmatch(r"[\d\s.,;|+\-eE]+", cell) and re.search(r"\d", cell):
-                score -= 2
-    return score
+def _separator(lines: list[str]) -> str:
+    """The one that parts the lines into numbers best: one up for each, two down for each that it leaves joined."""
+    scores, clean = {}, {}
+    for separator in _SEPARATORS:
+        cells = [cell for line in lines for cell in split(line, separator)]
+        numbers = sum(map(is_number, cells))
+        joined = sum(not is_number(cell) and bool(_JOINED.fullmatch(cell)) for cell in cells)
+        scores[separator], clean[separator] = numbers - 2 * joined, numbers and not joined
+    best = max(scores, key=scores.__getitem__)
+    # Spaces find every number that tabs do, and those inside a note as well, but they lose the empty cells.
+    tabbed = sum("\t" in line for line in lines) > 0.7 * len(lines)
+    return "\t" if best == " " and tabbed and clean["\t"] else best

@@ -66,6 +66,18 @@ def test_sparse_elevations_are_interpolated_and_feet_converted(folder):
     assert line.record(1).headers["receiver_z"].tolist() == pytest.approx([50, 51.524, 52, 53, 54, 55])
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "record\tchannel\tx\tnote\n2\t\t-3\tas for record 1 at 5 m\n\t1\t0\t\n",
+        'record,x,note,remarks\n2,-3,"two\nlines",\n1,-1,,\n',
+        "record,x_cm,shift\n-,cm,ms\n2,-300,0\n",
+    ],
+)
+def test_notes_and_a_line_of_units_do_not_upset_the_table(folder, text):
+    assert with_table(folder, text).record(2).headers["source_x"][0] == -3
+
+
 def test_a_dataframe_serves_as_a_table(folder):
     line = lk.io.read_line(folder, pd.DataFrame({"file": ["10.DAT"], "source_x": [-3.0]}))
     assert line.record(10).headers["offset"].tolist() == [3, 5, 7, 9, 11, 13]

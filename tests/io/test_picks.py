@@ -71,6 +71,7 @@ def test_station_numbers_need_a_geometry(read, tmp_path):
         (SGT.replace("4 2 0.021", "9 2 0.021"), "line 11: s is 9"),
         (VS.replace("0 2 2.5", "0 3 2.5"), "3 shots are announced"),
         (TABLE.replace("20.5", "2O.5"), "line 3: time is '2O.5'"),
+        (TABLE.replace("12.5", "#REF!"), "line 4: source_x is '#REF!'"),
         (TABLE.replace("time_ms", "time_s"), "which no ground has"),
         ("source_x,receiver_x,time_ms\n", "no picks"),
         ("# labkit picks format 2\n" + TABLE, "newer labkit"),
