@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from labkit import core, course, explore, io, modelling, plot, refraction, signal, sites
+    from labkit import core, course, explore, inversion, io, modelling, plot, refraction, signal, sites, statics
     from labkit.core import FieldWarning, Gather, InputError, Layers, Picks, Section
     from labkit.course.checking import check
     from labkit.course.notebook import start_lesson
@@ -29,6 +29,7 @@ __all__ = [
     "data_path",
     "explore",
     "fetch",
+    "inversion",
     "io",
     "modelling",
     "plot",
@@ -37,6 +38,7 @@ __all__ = [
     "signal",
     "sites",
     "start_lesson",
+    "statics",
 ]
 
 _FUNCTIONS = {

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy import sparse
 
 from labkit.core.errors import InputError
 
@@ -47,3 +48,12 @@ def robust_spread(residuals: ArrayLike) -> float:
     """Standard deviation about zero that a minority of outliers cannot inflate: 1.4826 × median |residual|."""
     values = np.abs(np.asarray(residuals, dtype=float))
     return 1.4826 * float(np.median(values)) if values.size else 0.0
+
+
+def interpolation(x: Floats, nodes: Floats) -> sparse.csr_array:
+    """The matrix that interpolates linearly to `x` from values at two or more rising `nodes`."""
+    position = np.interp(x, nodes, np.arange(len(nodes)))
+    left = np.minimum(position.astype(int), len(nodes) - 2)
+    share, rows = position - left, np.arange(len(x))
+    entries = np.concatenate([1 - share, share]), (np.tile(rows, 2), np.concatenate([left, left + 1]))
+    return sparse.csr_array(entries, shape=(len(x), len(nodes)))

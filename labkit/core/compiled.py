@@ -15,3 +15,8 @@ def kernel(function: Function) -> Function:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # numba found nowhere to write
         return cast(Function, numba.njit(**options)(function))
+
+
+def inline(function: Function) -> Function:
+    """A small helper that is compiled into each kernel that calls it."""
+    return cast(Function, numba.njit(inline="always", error_model="numpy")(function))

@@ -154,6 +154,23 @@ class Section:
         depth = np.vstack([np.zeros_like(edges), np.cumsum(heights, axis=0)])
         return cls(edges, _along("surface", surface, edges) - depth, np.repeat(layers, counts, axis=0))
 
+    @property
+    def centres(self) -> tuple[Floats, Floats]:
+        """x and depth below ground of each cell's centre, m, both shaped like `values`."""
+        depth = self.z[0] - self.z
+        middle = (depth[1:, 1:] + depth[1:, :-1] + depth[:-1, 1:] + depth[:-1, :-1]) / 4
+        return np.broadcast_to((self.x[1:] + self.x[:-1]) / 2, middle.shape), middle
+
+    @property
+    def areas(self) -> Floats:
+        """Of each cell, m²."""
+        sides = -np.diff(self.z, axis=0)
+        return np.asarray(np.diff(self.x) * (sides[:, 1:] + sides[:, :-1]) / 2)
+
+    def with_values(self, values: ArrayLike) -> "Section":
+        """The same cells with other values."""
+        return Section(self.x, self.z, values)
+
     def surface(self, x: ArrayLike) -> Floats:
         """Ground elevation at `x`, m."""
         return np.asarray(np.interp(numbers("x", x), self.x, self.z[0]))

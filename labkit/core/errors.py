@@ -3,8 +3,12 @@
 import sys
 import traceback
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from types import FrameType
+
+_withheld = ContextVar("withheld", default=False)
 
 
 class InputError(ValueError):
@@ -24,11 +28,23 @@ class FieldWarning(UserWarning):
 
 def warn(message: str) -> None:
     """Raise a `FieldWarning` that points at the caller's own line, not at one inside labkit."""
+    if _withheld.get():
+        return
     frame: FrameType | None = sys._getframe()
     level = 1
     while frame is not None and frame.f_globals.get("__name__", "").startswith("labkit."):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, FieldWarning, stacklevel=level)
+
+
+@contextmanager
+def doubts_withheld() -> Iterator[None]:
+    """No `FieldWarning`s from this thread for a while. Unlike a warnings filter, it is safe in a widget's thread."""
+    token = _withheld.set(True)
+    try:
+        yield
+    finally:
+        _withheld.reset(token)
 
 
 def listing(items: Iterable[object], most: int = 8) -> str:

@@ -11,6 +11,8 @@ from labkit.core.errors import InputError, counted, listing
 from labkit.core.gather import Gather, along_line, group_rows
 
 COLUMNS = ("source_x", "source_z", "receiver_x", "receiver_z", "time", "error")
+# Speeds of first arrivals, m/s, from S waves in peat to beyond any rock: under 1000 to 1, so they tell s from ms.
+SLOWEST, FASTEST = 20.0, 10_000.0
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)

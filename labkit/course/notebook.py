@@ -4,6 +4,11 @@ import sys
 import warnings
 from typing import Any
 
+from IPython import get_ipython
+from matplotlib.axes import Axes
+from matplotlib.legend import Legend
+from matplotlib.text import Text
+
 from labkit.core.errors import FieldWarning
 from labkit.plot.style import use_style
 
@@ -11,8 +16,14 @@ _usual_display = warnings.showwarning
 
 
 def start_lesson() -> None:
-    """Give figures the course's look, and print each `FieldWarning` as a plain sentence, every time it applies."""
+    """Give figures the course's look, and print each `FieldWarning` as a plain sentence, every time it applies.
+
+    A cell that ends in a plot then shows the picture alone, without a line of text about its axes.
+    """
     use_style()
+    if (shell := get_ipython()) is not None:
+        for kind in (Axes, Legend, Text):
+            shell.display_formatter.ipython_display_formatter.for_type(kind, lambda _: None)
     warnings.simplefilter("always", FieldWarning)
     warnings.showwarning = _show
 

@@ -3,6 +3,7 @@
 from labkit.io.geometry import apply_geometry, read_geometry
 from labkit.io.picks import read_picks, write_picks
 from labkit.io.records import read_gather, read_line
+from labkit.io.sections import read_section, write_section
 from labkit.io.seg2 import write_seg2
 from labkit.io.segy import write_segy
 from labkit.io.summary import inspect
@@ -14,7 +15,7 @@ __all__ = [
     "read_geometry",
     "read_line",
     "read_picks",
-    "write_picks",
+    "write_picks", "read_section", "write_section",
     "write_seg2",
     "write_segy",
 ]

@@ -9,7 +9,7 @@ import pandas as pd
 from labkit.core.arrays import finite, spacing
 from labkit.core.errors import InputError, counted, listing, warn
 from labkit.core.gather import POSITIONS, Gather, along_line, doubt_straightness
-from labkit.core.picks import COLUMNS, Picks
+from labkit.core.picks import COLUMNS, FASTEST, SLOWEST, Picks
 from labkit.io.files import PathLike, as_path, write_bytes
 from labkit.io.geometry import Geometry, locate, read_geometry
 from labkit.io.pick_tables import SAVED, find_pick_table, format_pick_table, parse_pick_table
@@ -17,9 +17,6 @@ from labkit.io.seisimager import is_vs, parse_vs
 from labkit.io.tables import TIMES, Table
 from labkit.io.text import read_text
 from labkit.io.unified import format_sgt, is_unified, parse_sgt
-
-# Speeds of first arrivals, m/s, from S waves in peat to beyond any rock: under 1000 to 1, so they tell s from ms.
-_SLOWEST, _FASTEST = 20.0, 10_000.0
 
 
 def read_picks(
@@ -162,7 +159,7 @@ def _time_unit(frame: pd.DataFrame, asked: str | None, heading: str, usual: str,
     """The unit of the times, held against the speeds that it implies."""
     distance = (frame["receiver_x"] - frame["source_x"]).abs()
     speed = (distance / frame["time"])[(distance > 0) & (frame["time"] > 0)].median()  # per unit of time
-    fitting = [unit for unit in ("s", "ms") if _SLOWEST <= speed / TIMES[unit] <= _FASTEST]
+    fitting = [unit for unit in ("s", "ms") if SLOWEST <= speed / TIMES[unit] <= FASTEST]
     stated = asked or heading or usual
     if stated and stated not in TIMES:
         raise InputError(f'{name}: times are in {stated!r}. If they are seconds or ms, say time_unit="s" or "ms".')
@@ -172,7 +169,7 @@ def _time_unit(frame: pd.DataFrame, asked: str | None, heading: str, usual: str,
         notes.append(f"No unit is given for the times. They are taken as {fitting[0]}, which gives believable speeds.")
         return fitting[0]
     implied = speed / TIMES[stated]
-    if np.isnan(speed) or _SLOWEST <= implied <= _FASTEST:
+    if np.isnan(speed) or SLOWEST <= implied <= FASTEST:
         if stated != "s":
             notes.append(f"Times were converted from {stated}.")
         return stated

@@ -1,6 +1,7 @@
 """What is in this file? The answer behind `labkit inspect`."""
 
 import warnings
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -13,8 +14,9 @@ from labkit.io.files import PathLike, UnknownFormatError, as_path
 from labkit.io.geometry import VOCABULARY, Geometry, geometry_rows
 from labkit.io.picks import read_named_picks
 from labkit.io.records import read_gather, read_line
+from labkit.io.sections import parse_sections
 from labkit.io.tables import find_table
-from labkit.io.text import read_text
+from labkit.io.text import Text, read_text
 
 Summary = dict[str, Any]
 
@@ -68,6 +70,8 @@ def _text(path: PathLike, geometry: Geometry | None, columns: str | None, time_u
         text = read_text(path)
     except UnknownFormatError as not_text:
         raise UnknownFormatError(f"{not_text} Nor is it SEG-2, SEG-Y or a whole SU file.") from None
+    with suppress(UnknownFormatError):
+        return _section(text)
     try:
         kind, picks = read_named_picks(path, columns, time_unit, geometry)
     except UnknownFormatError:
@@ -93,6 +97,15 @@ def _text(path: PathLike, geometry: Geometry | None, columns: str | None, time_u
         "ranges": {name: _range(picks.table[name]) for name in COLUMNS},
         "notes": list(picks.notes),
     }
+
+
+def _section(text: Text) -> Summary:
+    kind, sections = parse_sections(text)
+    grid = next(iter(sections.values()))
+    values = {name: _range(section.values) for name, section in sections.items()}
+    counts = dict(zip(("rows", "columns"), grid.values.shape, strict=True))
+    ranges = values | {"x": _range(grid.x), "z": _range(grid.z)}
+    return {"kind": "section", "format": kind, **counts, "ranges": ranges, "notes": []}
 
 
 def _range(values: ArrayLike) -> list[float] | None:

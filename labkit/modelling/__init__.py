@@ -1,6 +1,6 @@
 """Forward models: travel times through an earth, and the traces that they make."""
 
-from labkit.modelling.eikonal import first_arrivals, travel_times
+from labkit.modelling.eikonal import Shots, first_arrivals, travel_times
 from labkit.modelling.layered import (
     branch_times,
     cos_critical_angle,
@@ -11,6 +11,7 @@ from labkit.modelling.layered import (
 )
 
 __all__ = [
+    "Shots",
     "branch_times",
     "cos_critical_angle",
     "crossover_distances",

@@ -1,18 +1,26 @@
-"""First-arrival times in any 2D earth, from the eikonal equation |∇t| = 1/v."""
+"""First-arrival times and rays in any 2D earth, from the eikonal equation |∇t| = 1/v.
+
+The mesh ends at the ground, so no wave and no ray crosses the air.
+"""
+
+from collections.abc import Callable
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import sparse
 
-from labkit.core.arrays import Floats, finite, positive
+from labkit.core.arrays import Floats, Integers, finite, positive
 from labkit.core.earth import Section
 from labkit.core.errors import InputError
-from labkit.modelling._kernels import march
+from labkit.core.threads import in_threads
+from labkit.modelling._kernels import shoot, sweep
+
+Kept = TypeVar("Kept")
 
 
 def travel_times(velocity: Section, source_x: float, source_depth: float = 0.0) -> Floats:
     """First-arrival time, s, at every cell corner of a section, shaped like its `z`.
-
-    The mesh ends at the ground, so no wave crosses the air.
 
     Parameters
     ----------
@@ -21,9 +29,9 @@ def travel_times(velocity: Section, source_x: float, source_depth: float = 0.0) 
     source_x, source_depth
         The source's position along the line and its depth below ground, m. It need not be on a corner.
     """
-    row, column = map(float, _inside(velocity, "source", source_x, source_depth))
-    slowness = 1 / positive("Every velocity", velocity.values, "m/s")
-    return march(velocity.x - source_x, velocity.z - (velocity.surface(source_x) - source_depth), slowness, row, column)
+    column, row = _index(velocity, "source", np.array([source_x]), np.array([source_depth]))[0]
+    z = np.subtract(velocity.z.T, velocity.surface(source_x) - source_depth, order="C")
+    return sweep(velocity.x - source_x, z, _slowness(velocity.values), column, row)[0].T
 
 
 def first_arrivals(
@@ -33,56 +41,102 @@ def first_arrivals(
     source_depth: ArrayLike = 0.0,
     receiver_depth: ArrayLike = 0.0,
 ) -> Floats:
-    """First-arrival time, s, for each pair of source and receiver. The four positions, m, broadcast together.
+    """First-arrival time, s, for each pair of source and receiver. The four positions, m, broadcast together."""
+    return Shots(velocity, source_x, receiver_x, source_depth, receiver_depth).times(velocity.values)
 
-    Each source is solved once, and only as far along the line as its receivers need.
+
+class Shots:
+    """Pairs of source and receiver, placed on a mesh once and then solved for any cell velocities, m/s.
+
+    The arguments are those of `first_arrivals`. Each source is solved on its own thread, and only as far along the
+    line as its receivers need.
     """
-    names = ("source_x", "source_depth", "receiver_x", "receiver_depth")
-    arrays = list(map(finite, names, (source_x, source_depth, receiver_x, receiver_depth)))
-    try:
-        pairs = np.stack(np.broadcast_arrays(*arrays), axis=-1)
-    except ValueError:
-        raise InputError(
-            f"{arrays[0].size} sources do not pair up with {arrays[2].size} receivers. "
-            "For every source with every receiver, pass source_x[:, None]."
-        ) from None
-    flat = pairs.reshape(-1, 4)
-    _inside(velocity, "source", flat[:, 0], flat[:, 1])
-    times = np.empty(len(flat))
-    sources, which = np.unique(flat[:, :2], axis=0, return_inverse=True)
-    for index, (x, depth) in enumerate(sources):
-        mine = which.ravel() == index
-        part = _between(velocity, min(x, flat[mine, 2].min()), max(x, flat[mine, 2].max()))
-        times[mine] = _sample(part, travel_times(part, x, depth), (x, depth), flat[mine, 2], flat[mine, 3])
-    return times.reshape(pairs.shape[:-1])
+
+    def __init__(
+        self,
+        mesh: Section,
+        source_x: ArrayLike,
+        receiver_x: ArrayLike,
+        source_depth: ArrayLike = 0.0,
+        receiver_depth: ArrayLike = 0.0,
+    ) -> None:
+        names = ("source_x", "source_depth", "receiver_x", "receiver_depth")
+        arrays = list(map(finite, names, (source_x, source_depth, receiver_x, receiver_depth)))
+        try:
+            pairs = np.stack(np.broadcast_arrays(*arrays), axis=-1)
+        except ValueError:
+            raise InputError(
+                f"{arrays[0].size} sources do not pair up with {arrays[2].size} receivers. "
+                "For every source with every receiver, pass source_x[:, None]."
+            ) from None
+        self._shape, flat = pairs.shape[:-1], pairs.reshape(-1, 4)
+        self._x, self._z = mesh.x, np.ascontiguousarray(mesh.z.T)
+        sources, receivers = _index(mesh, "source", *flat[:, :2].T), _index(mesh, "receiver", *flat[:, 2:].T)
+        self._ends = np.column_stack([flat[:, 2], mesh.surface(flat[:, 2]) - flat[:, 3]])
+        which = np.unique(sources @ [1, 1j], return_inverse=True)[1]
+        self._order = np.argsort(which, kind="stable")
+        margin = (mesh.z[0] - mesh.z[-1]).max()  # for rays that turn back
+        self._jobs = []
+        for mine in np.split(self._order, np.cumsum(np.bincount(which))[:-1]):
+            first, last = np.searchsorted(mesh.x, [flat[mine, ::2].min() - margin, flat[mine, ::2].max() + margin])
+            first, last = max(first - 1, 0), min(last, len(mesh.x) - 1)
+            self._jobs.append((first, last, sources[mine[0]] - [first, 0], receivers[mine] - [first, 0]))
+        self._back = np.argsort(self._order)
+
+    def times(self, velocity: ArrayLike) -> Floats:
+        """First-arrival times, s, shaped like the pairs."""
+        found = self._solve(velocity, False, lambda times, *_: times)
+        return np.concatenate(found)[self._back].reshape(self._shape)
+
+    def lengths(self, velocity: ArrayLike) -> sparse.csr_array:
+        """The length, m, of each ray in each cell: (pairs, cells). It is also ∂time/∂slowness."""
+        found = self._solve(velocity, True, lambda _, counts, cells, steps: (counts, cells, steps[:, 0].copy()))
+        counts, cells, lengths = map(np.concatenate, zip(*found, strict=True))
+        del found
+        starts = np.concatenate([[0], np.cumsum(counts)])
+        shape = len(counts), (len(self._x) - 1) * (self._z.shape[1] - 1)
+        matrix = sparse.csr_array((lengths, cells, starts.astype(np.int32 if starts[-1] < 2**31 else int)), shape)
+        return matrix if (np.diff(self._order) > 0).all() else matrix[self._back]
+
+    def paths(self, velocity: ArrayLike) -> list[Floats]:
+        """Each ray as rows of x and elevation, m, from its source to its receiver."""
+        found = self._solve(velocity, True, lambda _, counts, __, steps: np.split(steps[:, 1:], np.cumsum(counts)[:-1]))
+        rays = [ray for shot in found for ray in shot]
+        return [np.vstack([rays[at][::-1], end]) for at, end in zip(self._back, self._ends, strict=True)]
+
+    def _solve(
+        self, velocity: ArrayLike, rays: bool, keep: Callable[[Floats, Integers, Integers, Floats], Kept]
+    ) -> list[Kept]:
+        columns, rows = len(self._x) - 1, self._z.shape[1] - 1
+        if np.size(velocity) != rows * columns:
+            raise InputError(f"Got {np.size(velocity)} velocities for a mesh of {rows} × {columns} cells.")
+        slowness = _slowness(np.reshape(velocity, (rows, columns)))
+
+        def one(job: tuple[int, int, Floats, Floats]) -> Kept:
+            first, last, source, receivers = job
+            nodes = slice(first, last + 1)
+            times, counts, cells, steps = shoot(
+                self._x[nodes], self._z[nodes], slowness[first:last], source, receivers, rays
+            )
+            if rays and last - first < columns:
+                cells = (cells + cells // (last - first) * (columns - last + first) + first).astype(np.int32)
+            return keep(times, counts, cells, steps)
+
+        return in_threads(one, self._jobs)
 
 
-def _inside(section: Section, what: str, x: ArrayLike, depth: ArrayLike) -> tuple[Floats, Floats]:
-    row, column = section.locate(x, depth)
+def _slowness(velocity: Floats) -> Floats:
+    return np.divide(1, positive("Every velocity", velocity, "m/s").T, order="C")
+
+
+def _index(section: Section, what: str, x: Floats, depth: Floats) -> Floats:
+    """Fractional (column, row) of each point."""
+    places, repeat = np.unique(finite(f"The {what}'s position", x) + 1j * finite("depth", depth), return_inverse=True)
+    row, column = section.locate(places.real, places.imag)
     if np.isnan(row).any():
-        first = int(np.argmax(np.isnan(row)))
+        first = places[np.argmax(np.isnan(row))]
         raise InputError(
-            f"A {what} at x = {np.ravel(x)[first]:g} m, depth {np.ravel(depth)[first]:g} m, is outside the section. "
+            f"A {what} at x = {first.real:g} m, depth {first.imag:g} m, is outside the section. "
             "Make the section larger; depth counts down from the ground."
         )
-    return row, column
-
-
-def _between(section: Section, left: float, right: float) -> Section:
-    """The columns from `left` to `right`, with a margin as wide as the section is deep for rays that turn back."""
-    margin = (section.z[0] - section.z[-1]).max()
-    first = max(int(np.searchsorted(section.x, left - margin)) - 1, 0)
-    last = int(np.searchsorted(section.x, right + margin)) + 1
-    return Section(section.x[first:last], section.z[:, first:last], section.values[:, first : last - 1])
-
-
-def _sample(section: Section, field: Floats, source: tuple[float, float], x: Floats, depth: Floats) -> Floats:
-    """Times between corners. Time over distance from the source is what varies slowly, so that is interpolated."""
-    row, column = _inside(section, "receiver", x, depth)
-    source_z = section.surface(source[0]) - source[1]
-    i = np.minimum(row.astype(int), field.shape[0] - 2) + np.array([[0], [0], [1], [1]])
-    j = np.minimum(column.astype(int), field.shape[1] - 2) + np.array([[0], [1], [0], [1]])
-    weight = (1 - np.abs(row - i)) * (1 - np.abs(column - j))
-    radius = np.hypot(section.x[j] - source[0], section.z[i, j] - source_z)
-    mean_slowness = np.where(radius > 1e-9, field[i, j] / np.maximum(radius, 1e-9), 1 / section.values[i[0], j[0]])
-    return np.hypot(x - source[0], section.surface(x) - depth - source_z) * (weight * mean_slowness).sum(axis=0)
+    return np.column_stack([column, np.minimum(row, len(section.z) - 1)])[repeat]

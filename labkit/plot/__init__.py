@@ -1,4 +1,7 @@
-"""Figures. Each function draws on the axes that it is given, or on a new figure, and returns them."""
+"""Figures. Each function draws on the axes that it is given, or on a new figure, and returns them.
+
+One with several panels makes its own figure, and returns the first panel.
+"""
 
 from labkit.plot.refraction import plus_minus, profile, reciprocity, travel_times
 from labkit.plot.sketches import plus_minus_rays, spread, wave_paths

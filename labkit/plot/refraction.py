@@ -76,7 +76,7 @@ def reciprocity(quality: Quality, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def plus_minus(result: PlusMinus) -> tuple[Axes, Axes]:
+def plus_minus(result: PlusMinus) -> Axes:
     """The minus times, whose slope gives the refractor's velocity, and the plus times, which give its depth."""
     left, right = plt.subplots(1, 2, figsize=(WIDTH, 3.8), layout="constrained")[1]
     known = np.isfinite(result.minus_time)
@@ -90,7 +90,7 @@ def plus_minus(result: PlusMinus) -> tuple[Axes, Axes]:
     right.plot(result.x, result.plus_time * 1e3, "s", color=RED)
     right.set(xlabel=POSITION_LABEL, ylabel="Plus time (ms)", ylim=(max(1.3e3 * result.plus_time.max(), 1), 0))
     right.set_title("One pair" if result.fold.max() == 1 else f"Up to {result.fold.max()} pairs at a geophone")
-    return left, right
+    return left
 
 
 def profile(*results: PlusMinus, truth: RefractionTwin | None = None, ax: Axes | None = None) -> Axes:

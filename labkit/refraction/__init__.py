@@ -10,6 +10,9 @@ from labkit.refraction.depths import (
     thickness_from_intercepts,
 )
 from labkit.refraction.editing import PickBook
+from labkit.refraction.grids import starting_model
+from labkit.refraction.tomograms import Checkerboard, Tomogram, back_projection, checkerboard, tomography
+from labkit.refraction.layered import LayerModel, gli
 from labkit.refraction.picking import pick_first_breaks
 from labkit.refraction.profile import PlusMinus, plus_minus
 from labkit.refraction.quality import Quality, quality_control
@@ -18,7 +21,7 @@ __all__ = [
     "Branches",
     "DippingRefractor",
     "PickBook",
-    "PlusMinus",
+    "PlusMinus", "LayerModel", "gli", "Checkerboard", "Tomogram", "back_projection", "checkerboard", "tomography", "starting_model",
     "Quality",
     "assign_branches",
     "depth_error",

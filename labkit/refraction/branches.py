@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from labkit.core.arrays import Floats, Integers, Mask, positive, robust_spread, spacing
+from labkit.core.arrays import Floats, Integers, Mask, interpolation, positive, robust_spread, spacing
 from labkit.core.earth import Layers
 from labkit.core.errors import InputError, counted, listing
 from labkit.core.picks import Picks
@@ -184,7 +184,7 @@ def _follow_refractors(picks: Picks, layers: int, window: float | None) -> Integ
     edges = start + np.linspace(0, length, blocks + 1)
     travelled = np.clip(far[:, None], edges[:-1], edges[1:]) - np.clip(near[:, None], edges[:-1], edges[1:])
     nodes = int(np.clip(length / (2 * spacing(receiver)), 1, _MOST_NODES)) + 1
-    delays = sum(_interpolation((x - start) / length * (nodes - 1), nodes) for x in (source, receiver))
+    delays = sum(interpolation(x, start + np.linspace(0, length, nodes)) for x in (source, receiver))
     head = sparse.hstack([sparse.csr_array(travelled * blocks / length), delays], format="csr")
     designs = [(direct, direct.shape[1])] + [(head, blocks)] * (layers - 1)
 
@@ -227,14 +227,6 @@ def _is_direct(side: Integers, reach: Floats, time: Floats, members: Mask, noise
         slope = (count * sxt - sx * st) / (count * sxx - sx * sx)
         intercept = (st - slope * sx) / count
         return np.asarray((count >= 4) & (intercept < (_LEAST_CONTRAST - 1) * slope * nearest + noise))[side]
-
-
-def _interpolation(position: Floats, nodes: int) -> sparse.csr_array:
-    """The matrix that interpolates linearly between nodes at 0, 1, 2 and so on."""
-    left = np.clip(position.astype(int), 0, nodes - 2)
-    share, rows = position - left, np.arange(len(position))
-    entries = np.concatenate([1 - share, share]), (np.tile(rows, 2), np.concatenate([left, left + 1]))
-    return sparse.csr_array(entries, shape=(len(position), nodes))
 
 
 def _predict(design: sparse.csr_array, slownesses: int, time: Floats, weight: Floats, members: Mask) -> Floats:

@@ -40,6 +40,64 @@ def quarry() -> RefractionTwin:
     )
 
 
+def dam_site() -> RefractionTwin:
+    """An invented dam site: 5 to 9 m of soil (600 m/s) on granite (3000 m/s) that has a crushed zone at 58 to 70 m.
+
+    Thirteen hammer shots into 48 geophones 2 m apart. The crushed rock carries 1700 m/s.
+    """
+    x = np.arange(-18, 112.1, 0.25)
+    return RefractionTwin(
+        "dam site",
+        x=x,
+        depths=[5 + 4 * np.exp(-(((x - 30) / 20) ** 2))],
+        velocities=[600.0, 3000 - 1300 * (_ramp(x, 57, 59) - _ramp(x, 69, 71))],
+        gradients=[0.0, 15.0],
+        surface=100 + 2 * ((x - 45) / 60) ** 2,
+        sources=np.array([-16.0, 0, 10, 20, 28, 38, 48, 56, 66, 76, 84, 94, 110]),
+        receivers=np.arange(0, 95, 2.0),
+    )
+
+
+def moraine() -> RefractionTwin:
+    """An invented 480 m line over hummocks: 5 to 17 m of dry drift (600 m/s) on till and shale (2000 m/s)."""
+    x = np.arange(-64, 544.1, 2.0)
+    hills = 4 * np.sin(2 * np.pi * x / 330) + 1.5 * np.sin(2 * np.pi * x / 120)
+    return RefractionTwin(
+        "moraine",
+        x=x,
+        depths=[10 + 0.7 * hills + 8 * np.exp(-(((x - 290) / 50) ** 2))],
+        velocities=[600.0, 2000.0],
+        surface=400 + hills,
+        sources=np.arange(-60, 541, 20.0),
+        receivers=np.arange(0, 481, 4.0),
+        max_offset=140.0,
+        frequency=60.0,
+        dt=0.001,
+    )
+
+
+def rainbow_lake_valley(length: float = 5000.0, shots: int = 41, spacing: float = 25.0) -> RefractionTwin:
+    """The edge of the buried valley on Ahmad's (2006) line, from west to east, with offsets to 2 km.
+
+    In the west, 60 m of fill lies on shale; in the east the fill reaches the carbonate. Velocities and depths are
+    rounded from the thesis. The 5 m of muskeg, the level ground and the valley's shape are ours. His whole survey
+    is about ``rainbow_lake_valley(10000, 410, 8)``.
+    """
+    x = np.arange(0, length + 1, min(spacing, 12.5))
+    valley = _ramp(x, length / 2 - 350, length / 2 + 350)
+    carbonate = 340 - 40 * valley
+    return RefractionTwin(
+        "Rainbow Lake valley",
+        x=x,
+        depths=[5.0, 60 + 240 * valley, carbonate],
+        velocities=[300.0, 1800.0, 2600.0, 5000.0],
+        surface=375.0,
+        sources=spacing * np.round(np.linspace(0, x[-1] / spacing, shots)),
+        receivers=np.arange(0, x[-1] + 1, spacing),
+        max_offset=2000.0,
+    )
+
+
 def rainbow_lake_shot() -> RefractionTwin:
     """One shot at the west end of Ahmad's (2006) line: muskeg, fill, shale and carbonate under 240 geophones.
 
@@ -87,15 +145,16 @@ def line_104(wave: str) -> RefractionTwin:
         raise InputError(f'wave is {wave!r}: Line 104 was shot with "P" and with "SH".')
     x = np.arange(0, 9001, 10.0)
     channel = _ramp(x, 3000, 5000)
-    shale = 170 + 15 * channel
-    depths = [shale] if wave == "P" else [70 + 115 * channel, shale]
+    hills = 3.5 * np.sin(2 * np.pi * x / 3700) + 1.5 * np.sin(2 * np.pi * x / 1300)  # 515 to 525 m
+    shale = 170 + 15 * channel + hills
+    depths = [shale] if wave == "P" else [70 + 115 * channel + hills, shale]
     velocities: list[ArrayLike] = [1920.0, 2850.0] if wave == "P" else [375 + 45 * channel, 650.0, 1400 - 300 * channel]
     return RefractionTwin(
         f"Line 104, {wave}",
         x=x,
         depths=depths,
         velocities=velocities,
-        surface=520.0,
+        surface=520 + hills,
         sources=np.arange(0, 9001, 60.0),
         receivers=x,
         max_offset=1500.0,

@@ -16,7 +16,7 @@ from labkit.core.picks import Picks
 from labkit.modelling.eikonal import first_arrivals
 from labkit.modelling.layered import reflection_times
 from labkit.modelling.synthetic import AIR_SPEED, ambient_noise, ground_roll
-from labkit.signal.wavelets import berlage
+from labkit.signal.wavelets import berlage, ricker
 
 _SYNTHETIC = "Synthetic: computed from a known earth, not measured."
 
@@ -41,6 +41,8 @@ class RefractionTwin:
         Ground elevation, m: one number, or one per x.
     max_offset
         Geophones farther than this from a shot do not record it, m.
+    gradients
+        For each layer, how fast its velocity rises below its top, 1/s. By default, not at all.
     frequency, dt, start, end
         For `record`: the dominant frequency, Hz, and the sampling and time range, s.
     """
@@ -57,6 +59,7 @@ class RefractionTwin:
     dt: float = 0.00025
     start: float = -0.01
     end: float = 0.15
+    gradients: Sequence[float] = ()
 
     def __repr__(self) -> str:
         return (
@@ -67,8 +70,47 @@ class RefractionTwin:
     @cached_property
     def section(self) -> Section:
         """The true velocities."""
-        base = np.max(self.depths[-1]) + 3 * (self.x[1] - self.x[0])
-        return Section.from_interfaces(self.x, [*self.depths, base], self.velocities, self.surface)
+        deep = 0.25 * np.ptp(self.x) if any(self.gradients[-1:]) else 3 * (self.x[1] - self.x[0])  # room to turn
+        return self._section(np.max(self.depths[-1]) + deep)
+
+    def _section(self, base: ArrayLike) -> Section:
+        def filled(values: Sequence[ArrayLike]) -> Section:
+            return Section.from_interfaces(self.x, [*self.depths, base], values, self.surface)
+
+        section = filled(self.velocities)
+        if not self.gradients:
+            return section
+        below_top = section.centres[1] - filled([0.0, *self.depths]).values
+        return section.with_values(section.values + filled(self.gradients).values * below_top)
+
+    def one_way_times(self, x: ArrayLike, elevation: float) -> Floats:
+        """The quickest time, s, from the ground at each `x` down to a level reflector in the half-space."""
+        places = np.atleast_1d(finite("x", x))
+        base = self.section.surface(self.x) - elevation
+        if (base <= self.depth(self.x)).any():
+            raise InputError(f"A reflector at an elevation of {elevation:g} m is not below all of the layers.")
+        aside = (self.x[1] - self.x[0]) * np.arange(-20, 21)
+        feet = np.clip(places[:, None] + aside, self.x[0], self.x[-1])
+        depth = self.section.surface(feet) - elevation
+        return np.asarray(first_arrivals(self._section(base), places[:, None], feet, 0.0, depth).min(axis=1))
+
+    def stack(self, x: ArrayLike, reflectors: Sequence[float], up: "RefractionTwin | None" = None, seed: int = 0) -> Gather:
+        """A noisy reflection section with shot and geophone together at each `x`, and no statics applied.
+
+        `reflectors` are the elevations, m, of level beds in a uniform half-space. If the wave comes back as another
+        type, `up` is the twin for that.
+        """
+        places, top, twins = finite("x", x), max(reflectors), (self, up or self)
+        down = self.one_way_times(places, top)
+        first = down + (down if up is None else up.one_way_times(places, top))
+        slowness = sum(1 / np.interp(places, t.x, np.broadcast_to(np.asarray(t.velocities[-1]), t.x.shape)) for t in twins)
+        arrivals = [first + (top - level) * slowness for level in reflectors]
+        times, f = self.dt * np.arange(round(1.5 * np.max(arrivals) / self.dt)), twins[1].frequency
+        waves = sum((-0.8) ** n * ricker(times - time[:, None], f) for n, time in enumerate(arrivals))
+        noise = 0.12 * ambient_noise(len(places), times, f, np.random.default_rng(seed))
+        ground = self.section.surface(places)
+        headers = {"source_x": places, "source_z": ground, "receiver_x": places, "receiver_z": ground}
+        return Gather(waves + noise, self.dt, 0.0, headers, (_SYNTHETIC,))
 
     def depth(self, x: ArrayLike, interface: int = -1) -> Floats:
         """True depth to an interface (0 is the first; the deepest by default) below `x`, m."""
