@@ -55,7 +55,9 @@ def twin(site: lk.sites.RefractionTwin) -> None:
     ours = tomography(site.picks(0.0005))
     manager, _ = with_pygimli(ours.picks, 0.0005)
     x, depth = (grid.ravel() for grid in np.meshgrid(np.arange(0.1, 94, 0.5), np.arange(0.1, 40, 0.25)))
-    found = [manager.paraDomain.findCell(pygimli.Pos(*at)) for at in zip(x, site.section.surface(x) - depth, strict=True)]
+    found = [
+        manager.paraDomain.findCell(pygimli.Pos(*at)) for at in zip(x, site.section.surface(x) - depth, strict=True)
+    ]
     cells = np.array([-1 if cell is None else cell.id() for cell in found])
     true, mine, theirs = site.section.at(x, depth), ours.known.at(x, depth), np.array(manager.model)[cells]
     true = np.where(np.isnan(true), site.section.values[-1].mean(), true)  # a twin's mesh stops inside its half-space
@@ -66,7 +68,11 @@ def twin(site: lk.sites.RefractionTwin) -> None:
 
 def main() -> None:
     """Print both tables."""
-    print("| Picks, error | χ², defaults | χ², timed | Cells | s | pyGIMLi χ² | Cells | s | Ratio |\n|---" + "|--:" * 8 + "|")
+    print(
+        "| Picks, error | χ², defaults | χ², timed | Cells | s | pyGIMLi χ² | Cells | s | Ratio |\n|---"
+        + "|--:" * 8
+        + "|"
+    )
     real_line("koenigsee", lk.io.read_picks(FIELD / "refraction/picks/koenigsee.sgt"), 0.0005)
     stations = FONTAINES / "shots.geo", FONTAINES / "receivers.geo"
     zeyen = lk.io.read_picks(FONTAINES / "picks.dat", "shot geophone time earliest latest", geometry=stations)
@@ -77,6 +83,7 @@ def main() -> None:
     print("\n| Twin | χ² | Velocity error | pyGIMLi χ² | Velocity error |\n|---|--:|--:|--:|--:|")
     twin(lk.sites.dam_site())
     twin(lk.sites.quarry())
+    twin(lk.sites.sand_plain())
 
 
 if __name__ == "__main__":

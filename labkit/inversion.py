@@ -94,6 +94,16 @@ def differences(count: int) -> sparse.csr_array:
     return sparse.csr_array(sparse.eye(count - 1, count, k=1) - sparse.eye(count - 1, count))
 
 
+def linear_step(jacobian: Any, residual: ArrayLike, error: ArrayLike, roughness: Any, smoothing: float) -> Floats:
+    """One step from the reference model, written out: (AᵀA + λ LᵀL) Δm = Aᵀb, with A = J / error and b = residual / error.
+
+    It forms a dense matrix, so it suits a few thousand parameters at most. `gauss_newton` does not.
+    """
+    a = sparse.diags(np.broadcast_to(1 / positive("error", error), jacobian.shape[0])) @ sparse.csr_array(jacobian)
+    normal = a.T @ a + smoothing * sparse.csr_array(roughness.T @ roughness)
+    return np.asarray(np.linalg.solve(normal.toarray(), a.T @ (finite("residual", residual) / np.asarray(error))))
+
+
 def gauss_newton(
     forward: Callable[[Floats], Floats],
     jacobian: Callable[[Floats], Any],
@@ -205,11 +215,11 @@ def _next_smoothing(now: _State, caution: float) -> float:
 
 
 def _stalled(trail: list[_State]) -> int:
-    """Once four steps have gained little, the length of the trail up to the smoothest model that is as good; else 0."""
+    """Once five steps have gained little, the length of the trail up to the smoothest model that is as good; else 0."""
     misfits = np.array([state.misfit for state in trail])
-    if len(trail) < 8 or misfits.min() < 1 or misfits[-4:].min() < 0.98 * misfits[:-4].min():
+    if len(trail) < 8 or misfits.min() < 1 or misfits[-5:].min() < 0.98 * misfits[:-5].min():
         return 0
-    return int(np.argmax(misfits <= 1.01 * misfits.min())) + 1
+    return int(np.argmax(misfits <= 1.005 * misfits.min())) + 1
 
 
 class _Problem:
@@ -251,7 +261,9 @@ class _Problem:
         """With `log` and two bounds this is ln((v − low) / (high − v)), so that no step can reach either."""
         if (outside := ~((self.low < values) & (values < self.high))).any():
             at = int(np.argmax(outside))
-            raise InputError(f"{name} holds {values[at]:g}, but must lie between {self.low[at]:g} and {self.high[at]:g}.")
+            raise InputError(
+                f"{name} holds {values[at]:g}, but must lie between {self.low[at]:g} and {self.high[at]:g}."
+            )
         return np.log((values - self.low) / (1 - (values - self.low) / (self.high - self.low))) if self.log else values
 
     def state(self, parameters: Floats, smoothing: float, step: float) -> _State:
@@ -275,7 +287,9 @@ class _Problem:
         slope = above * (1 - above / (self.high - self.low)) if self.log else np.ones(len(above))
         weights, matrix = trust / self.errors**2, self.jacobian(now.values)
         if matrix.shape != (len(weights), len(slope)):
-            raise InputError(f"The Jacobian has shape {matrix.shape}, but (data, values) is {len(weights), len(slope)}.")
+            raise InputError(
+                f"The Jacobian has shape {matrix.shape}, but (data, values) is {len(weights), len(slope)}."
+            )
         across, diagonal = matrix.T, slope**2 * _column_squares(matrix, weights)
         operator = self._reweighted(now) if self.blocky else self.operator
         stiffness = sparse.csc_array(operator.T @ operator)

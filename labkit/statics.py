@@ -108,12 +108,16 @@ def datum_static(
 def from_layers(model: PlusMinus | LayerModel, *, datum: float, replacement_velocity: float | None = None) -> Statics:
     """Statics from a result of `plus_minus` or `gli`. By default the deepest refractor's mean velocity replaces."""
     if not isinstance(model, PlusMinus | LayerModel):
-        raise InputError(f"from_layers needs a result of plus_minus or gli, not a {type(model).__name__}. See from_section.")
+        raise InputError(
+            f"from_layers needs a result of plus_minus or gli, not a {type(model).__name__}. See from_section."
+        )
     speed = float(model.velocities[-1].mean()) if replacement_velocity is None else replacement_velocity
     return _statics(model.x, model.surface, model.thickness, model.velocities[:-1], datum, speed)
 
 
-def from_section(velocity: Tomogram | Section, *, datum: float, replacement_velocity: float, base: ArrayLike) -> Statics:
+def from_section(
+    velocity: Tomogram | Section, *, datum: float, replacement_velocity: float, base: ArrayLike
+) -> Statics:
     """Statics from a tomogram or any section of velocities, m/s, at the middle of each column.
 
     A smooth section has no base of weathering, so name one: everything above the elevation `base`, m (one number,
@@ -121,7 +125,9 @@ def from_section(velocity: Tomogram | Section, *, datum: float, replacement_velo
     """
     section = velocity.model if isinstance(velocity, Tomogram) else velocity
     if not isinstance(section, Section):
-        raise InputError(f"from_section needs a tomogram or a Section, not a {type(velocity).__name__}. See from_layers.")
+        raise InputError(
+            f"from_section needs a tomogram or a Section, not a {type(velocity).__name__}. See from_layers."
+        )
     x, z, floor = section.centres[0][0], (section.z[:, 1:] + section.z[:, :-1]) / 2, finite("base", base)
     if floor.shape not in ((), x.shape) or (floor > z[0]).any() or (floor < z[-1]).any():
         raise InputError(
@@ -145,7 +151,9 @@ def apply(gather: Gather, source: Statics, receiver: Statics | None = None) -> G
     if not (isinstance(source, Statics) and isinstance(receiver, Statics)):
         raise InputError("apply needs results of from_layers or from_section. For shifts in s, use gather.shifted.")
     if source.datum != receiver.datum:
-        raise InputError(f"The source statics go to a datum at {source.datum:g} m, but the receiver's to {receiver.datum:g} m.")
+        raise InputError(
+            f"The source statics go to a datum at {source.datum:g} m, but the receiver's to {receiver.datum:g} m."
+        )
     shift = np.zeros(len(gather))
     for name, x, statics in zip(("shots", "geophones"), along_line(gather.headers), (source, receiver), strict=True):
         if np.isnan(x).any():
@@ -158,7 +166,10 @@ def apply(gather: Gather, source: Statics, receiver: Statics | None = None) -> G
             )
         shift += statics.at(x)
     if np.abs(shift).max() > 0.5 * gather.dt * gather.data.shape[1]:
-        warn(f"Statics of up to {np.abs(shift).max() * 1e3:.0f} ms push over half of a trace out of the record. Check the datum.")
+        warn(
+            f"Statics of up to {np.abs(shift).max() * 1e3:.0f} ms push over half of a trace out of the "
+            "record. Check the datum."
+        )
     headers = gather.headers.assign(static=gather.headers.get("static", 0.0) + shift)
     notes = (*gather.notes, f"Statics were applied: time zero is now at the datum, {source.datum:g} m.")
     return Gather(gather.shifted(shift).data, gather.dt, gather.t0, headers, notes)

@@ -171,6 +171,14 @@ class Section:
         """The same cells with other values."""
         return Section(self.x, self.z, values)
 
+    def depth_to(self, value: float) -> Floats:
+        """Under each column's middle, the depth, m, at which the values first reach `value`; NaN if they never do."""
+        reached, depth, columns = self.values >= value, self.centres[1], np.arange(self.values.shape[1])
+        below = np.argmax(reached, axis=0)
+        (low, high), (top, base) = (grid[[np.maximum(below - 1, 0), below], columns] for grid in (self.values, depth))
+        share = np.nan_to_num((value - low) / np.where(high > low, high - low, np.nan), nan=1.0)
+        return np.where(reached.any(axis=0), np.where(below > 0, top + share * (base - top), 0.0), np.nan)
+
     def surface(self, x: ArrayLike) -> Floats:
         """Ground elevation at `x`, m."""
         return np.asarray(np.interp(numbers("x", x), self.x, self.z[0]))

@@ -1,23 +1,26 @@
 """Getting ready for class: compiled kernels, and JupyterLab on the student's folder."""
 
+import contextlib
+import io
 import json
 import os
-import warnings
 from pathlib import Path
 
 import numpy as np
 
+from labkit.core.errors import doubts_withheld
 from labkit.io.files import write_bytes
 
 
 def compile_kernels() -> None:
     """Run every numba kernel once on a tiny survey, so that no lesson waits for the compiler."""
-    from labkit import refraction, sites
+    from labkit import modelling, refraction, sites
 
     x = np.arange(0, 25.0)
-    record = sites.RefractionTwin("warm-up", x, [3.0], [500.0, 2000.0], sources=x[:1], receivers=x[2::2]).record()
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    site = sites.RefractionTwin("warm-up", x, [3.0], [500.0, 2000.0], sources=x[:1], receivers=x[2::2])
+    modelling.travel_times(site.section, 0.0)
+    record = site.record()
+    with doubts_withheld(), contextlib.redirect_stderr(io.StringIO()):  # a progress bar would time the compiler
         for precision in (np.float32, np.float64):
             refraction.pick_first_breaks(record.with_data(record.data.astype(precision)))
 

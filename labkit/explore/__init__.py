@@ -4,8 +4,10 @@ from collections.abc import Callable
 
 from labkit.explore.explorer import Explorer
 from labkit.explore.first_breaks import reciprocity, sta_lta
+from labkit.explore.inversion import gauss_newton, tomography
 from labkit.explore.picker import PickingTool, picking
 from labkit.explore.refraction import dipping_refractor, head_waves, plus_minus
+from labkit.explore.statics import datum, scaled_statics
 from labkit.explore.traces import filtering, ruler, sampling, wavelets
 
 ALL: tuple[Callable[[], Explorer], ...] = (
@@ -19,20 +21,28 @@ ALL: tuple[Callable[[], Explorer], ...] = (
     head_waves,
     dipping_refractor,
     plus_minus,
+    gauss_newton,
+    tomography,
+    datum,
+    scaled_statics,
 )
 
 __all__ = [
     "ALL",
     "Explorer",
     "PickingTool",
+    "datum",
     "dipping_refractor",
     "filtering",
+    "gauss_newton",
     "head_waves",
     "picking",
     "plus_minus",
     "reciprocity",
     "ruler",
     "sampling",
+    "scaled_statics",
     "sta_lta",
+    "tomography",
     "wavelets",
 ]

@@ -38,7 +38,13 @@ class Explorer:
         self._stage = Stage(draw, height)
         self._busy, self._stale = threading.Lock(), False
         self._image = widgets.Image(format="png", layout={"max_width": "100%", "width": "950px"})
-        self.widget = widgets.VBox([row(*controls.values()), self._image])
+        slow = any(
+            not getattr(control, "continuous_update", True)
+            for control in controls.values()
+            if hasattr(control, "orientation")
+        )
+        self._working = [widgets.Label()] if slow else []
+        self.widget = widgets.VBox([row(*controls.values(), *self._working), self._image])
         for name, control in controls.items():
             control.observe(lambda _, name=name: self._changed(name), "value")
         self.refresh()
@@ -71,8 +77,10 @@ class Explorer:
         while self._stale and self._busy.acquire(blocking=False):
             try:
                 self._stale = False
+                self._announce("Working…")
                 self._show(self.values)
             finally:
+                self._announce("")
                 self._busy.release()
 
     @contextmanager
@@ -85,6 +93,10 @@ class Explorer:
             if mine:
                 self._busy.release()
             self.refresh()
+
+    def _announce(self, words: str) -> None:
+        for label in self._working:
+            label.value = words
 
     def _changed(self, name: str) -> None:
         self.refresh()

@@ -82,6 +82,22 @@ class Stage(Scene):
         return _png(np.asarray(self._canvas.buffer_rgba()))
 
 
+class Picture:
+    """A grey image that is brought to the screen's size in NumPy, which is several times faster than imshow's way."""
+
+    def __init__(self, ax: Axes, extent: tuple[float, float, float, float]) -> None:
+        blank = np.zeros((1, 1, 4), np.uint8)
+        self._image = ax.imshow(blank, extent=extent, aspect="auto", interpolation="nearest", animated=True)
+
+    def show(self, values: np.ndarray, level: float) -> None:
+        """Show samples shaped (times, traces), with `level` as black."""
+        every = max(len(values) // 450, 1)
+        rows = values[: len(values) // every * every].reshape(-1, every, values.shape[1]).mean(axis=1)
+        pixels = np.full((*rows.shape, 4), 255, np.uint8)
+        pixels[..., :3] = (127.5 - 127.5 * np.clip(rows / (level or 1.0), -1, 1))[..., None]
+        self._image.set_data(pixels)
+
+
 def line(ax: Axes, style: str = "-", **look: Any) -> Line2D:
     """An empty line that an update will fill."""
     return ax.plot([], [], style, animated=True, **look)[0]

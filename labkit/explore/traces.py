@@ -1,7 +1,6 @@
 """Explorers of lesson 00: sampling, wavelets, filters, and telling arrivals apart."""
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy import fft
 
@@ -9,7 +8,7 @@ from labkit import plot, signal, sites
 from labkit.core.errors import InputError
 from labkit.core.gather import Gather
 from labkit.explore.explorer import Explorer, choice, slider, steps
-from labkit.explore.stage import Update, line
+from labkit.explore.stage import Picture, Update, line
 from labkit.plot.style import BLUE, GREY, INK, RED, legend_above
 from labkit.plot.traces import decibels, frame, image_of
 from labkit.signal.filters import trapezoid
@@ -102,7 +101,7 @@ def filtering(shot: Gather | None = None) -> Explorer:
     def draw(figure: Figure) -> Update:
         left, right = figure.subplots(1, 2, width_ratios=[5, 2])
         frame(left, shot, extent[:2], label)
-        picture = _Picture(left, extent)
+        picture = Picture(left, extent)
         right.plot(decibels(amplitude, amplitude.max()), frequencies, color=GREY, linewidth=1, label="raw")
         kept = line(right, color=BLUE, label="kept")
         right.set(xlabel="Amplitude (dB below peak)", ylabel="Frequency (Hz)", xlim=(-70, 3), ylim=(0, top))
@@ -166,18 +165,3 @@ def ruler(shot: Gather | None = None) -> Explorer:
         velocity=steps("Velocity (m/s)", speeds.tolist(), 1200.0),
         intercept=slider("Time at zero offset (ms)", 0, 0, round(end / 2), 1 if end > 100 else 0.1),
     )
-
-
-class _Picture:
-    """A grey image that is brought to the screen's size in NumPy, which is several times faster than imshow's way."""
-
-    def __init__(self, ax: Axes, extent: tuple[float, float, float, float]) -> None:
-        blank = np.zeros((1, 1, 4), np.uint8)
-        self._image = ax.imshow(blank, extent=extent, aspect="auto", interpolation="nearest", animated=True)
-
-    def show(self, values: np.ndarray, level: float) -> None:
-        every = max(len(values) // 450, 1)
-        rows = values[: len(values) // every * every].reshape(-1, every, values.shape[1]).mean(axis=1)
-        pixels = np.full((*rows.shape, 4), 255, np.uint8)
-        pixels[..., :3] = (127.5 - 127.5 * np.clip(rows / (level or 1.0), -1, 1))[..., None]
-        self._image.set_data(pixels)

@@ -15,7 +15,9 @@ __all__ = [
     "read_geometry",
     "read_line",
     "read_picks",
-    "write_picks", "read_section", "write_section",
+    "read_section",
+    "write_picks",
+    "write_section",
     "write_seg2",
     "write_segy",
 ]

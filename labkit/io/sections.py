@@ -33,7 +33,9 @@ def write_section(
     replaced only with ``overwrite=True``.
     """
     if not isinstance(section, Section):
-        raise InputError(f"write_section needs a Section, such as an inversion's .model, not a {type(section).__name__}.")
+        raise InputError(
+            f"write_section needs a Section, such as an inversion's .model, not a {type(section).__name__}."
+        )
     fields = {name: section.values} | {key: numbers(key, values) for key, values in (also or {}).items()}
     for key, values in fields.items():
         if not re.fullmatch(r"[A-Za-z]\w*", key, re.ASCII) or key in _CORNERS + _CENTRE:
@@ -85,7 +87,10 @@ def _parse_csv(text: Text) -> tuple[Floats, Floats, dict[str, Floats]]:
     top = next((at for at, row in enumerate(rows[:50]) if set(_CORNERS) <= set(map(str.lower, row.cells))), None)
     if top is None:
         raise UnknownFormatError(f"{text.name} is not a section from write_section: it has no column {_CORNERS[0]}.")
-    names, body = [cell.lower() if cell.lower() in _CORNERS + _CENTRE else cell for cell in rows[top].cells], rows[top + 1 :]
+    names, body = (
+        [cell.lower() if cell.lower() in _CORNERS + _CENTRE else cell for cell in rows[top].cells],
+        rows[top + 1 :],
+    )
     columns = {
         name: np.array([text.number(row, row.cells[at] if at < len(row.cells) else "", name) for row in body])
         for at, name in enumerate(names)
@@ -110,7 +115,11 @@ def _format_vtk(section: Section, fields: dict[str, Floats]) -> str:
     rows, columns = section.z.shape
     points = zip(np.tile(section.x, rows).tolist(), section.z.ravel().tolist(), strict=True)
     lines = ["# vtk DataFile Version 3.0", f"# labkit section format {VERSION}", "ASCII", "DATASET STRUCTURED_GRID"]
-    lines += [f"DIMENSIONS {columns} 1 {rows}", f"POINTS {rows * columns} double", *(f"{x!r} 0 {z!r}" for x, z in points)]
+    lines += [
+        f"DIMENSIONS {columns} 1 {rows}",
+        f"POINTS {rows * columns} double",
+        *(f"{x!r} 0 {z!r}" for x, z in points),
+    ]
     lines.append(f"CELL_DATA {section.values.size}")
     for name, values in fields.items():
         lines += [f"SCALARS {name} double 1", "LOOKUP_TABLE default", *map(repr, values.ravel().tolist())]

@@ -3,20 +3,29 @@
 One with several panels makes its own figure, and returns the first panel.
 """
 
+from labkit.plot.curves import depths, statics
 from labkit.plot.refraction import plus_minus, profile, reciprocity, travel_times
+from labkit.plot.sections import checkerboard, coverage, residuals, section, tomogram
 from labkit.plot.sketches import plus_minus_rays, spread, wave_paths
 from labkit.plot.style import use_style
 from labkit.plot.traces import image, name_arrivals, spectrum, trace, wiggle
 
 __all__ = [
+    "checkerboard",
+    "coverage",
+    "depths",
     "image",
     "name_arrivals",
     "plus_minus",
     "plus_minus_rays",
     "profile",
     "reciprocity",
+    "residuals",
+    "section",
     "spectrum",
     "spread",
+    "statics",
+    "tomogram",
     "trace",
     "travel_times",
     "use_style",

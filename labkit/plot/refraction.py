@@ -8,7 +8,7 @@ from matplotlib.ticker import MaxNLocator
 from labkit.core.arrays import Floats, Integers, spacing
 from labkit.core.picks import Picks
 from labkit.plot.style import BLUE, COLOURS, GREY, INK, MARKERS, RED, WIDTH, axes, layer_colour, legend_above
-from labkit.refraction import Branches, PlusMinus, Quality
+from labkit.refraction import Branches, LayerModel, PlusMinus, Quality
 from labkit.sites import RefractionTwin
 
 POSITION_LABEL = "Position along the line (m)"
@@ -93,14 +93,14 @@ def plus_minus(result: PlusMinus) -> Axes:
     return left
 
 
-def profile(*results: PlusMinus, truth: RefractionTwin | None = None, ax: Axes | None = None) -> Axes:
-    """The layers under the line, with one standard error on the deepest refractor.
+def profile(*results: PlusMinus | LayerModel, truth: RefractionTwin | None = None, ax: Axes | None = None) -> Axes:
+    """The layers from `gli`, or from `plus_minus` with one standard error on the deepest refractor.
 
     Several results are parts of one line. The interfaces of `truth`, a twin, are dashed.
     """
     ax = axes(ax, 4.0)
-    deepest = max(float((result.depth + result.depth_error).max()) for result in results)
-    floor = min(float((result.surface - result.depth - result.depth_error).min()) for result in results)
+    deepest = max(float((result.depth + _error(result)).max()) for result in results)
+    floor = min(float((result.surface - result.depth - _error(result)).min()) for result in results)
     floor -= 0.35 * deepest
     for result in results:
         _layers(ax, result, floor, labelled=result is results[0])
@@ -116,13 +116,18 @@ def profile(*results: PlusMinus, truth: RefractionTwin | None = None, ax: Axes |
     return ax
 
 
-def _layers(ax: Axes, result: PlusMinus, floor: float, labelled: bool) -> None:
+def _error(result: PlusMinus | LayerModel) -> Floats:
+    return result.depth_error if isinstance(result, PlusMinus) else np.zeros(len(result.x))
+
+
+def _layers(ax: Axes, result: PlusMinus | LayerModel, floor: float, labelled: bool) -> None:
+    method = "plus-minus" if isinstance(result, PlusMinus) else "GLI"
     gaps = np.flatnonzero(np.diff(result.x) > 4 * spacing(result.x)) + 1
 
     def broken(values: Floats) -> Floats:  # nothing is drawn across a stretch that has no depths
         return np.insert(values, gaps, np.nan, axis=-1)
 
-    x, error = broken(result.x), broken(result.depth_error)
+    x, error = broken(result.x), broken(_error(result))
     tops = broken(np.vstack([result.surface, result.surface - np.cumsum(result.thickness, axis=0)]))
     for n, (top, base) in enumerate(zip(tops, [*tops[1:], np.full(len(x), floor)], strict=True)):
         ax.fill_between(x, top, base, color=layer_colour(n, len(tops)), linewidth=0)
@@ -131,6 +136,6 @@ def _layers(ax: Axes, result: PlusMinus, floor: float, labelled: bool) -> None:
         for at in roomy if np.ptp(result.velocities[n]) else roomy[:1]:
             height = (top[at] + base[at]) / 2 if n < len(tops) - 1 else 0.75 * floor + 0.25 * np.nanmin(top)
             ax.text(x[at], height, f"{speeds[at]:.0f} m/s", ha="center", va="center")
-        ax.plot(x, top, color=RED if n else INK, label="plus-minus" if labelled and n == 1 else None)
-    label = "± one standard error" if labelled else None
+        ax.plot(x, top, color=RED if n else INK, label=method if labelled and n == 1 else None)
+    label = "± one standard error" if labelled and method != "GLI" else None
     ax.fill_between(x, tops[-1] - error, tops[-1] + error, color=RED, alpha=0.25, linewidth=0, label=label)

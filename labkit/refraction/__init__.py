@@ -11,26 +11,34 @@ from labkit.refraction.depths import (
 )
 from labkit.refraction.editing import PickBook
 from labkit.refraction.grids import starting_model
-from labkit.refraction.tomograms import Checkerboard, Tomogram, back_projection, checkerboard, tomography
 from labkit.refraction.layered import LayerModel, gli
 from labkit.refraction.picking import pick_first_breaks
 from labkit.refraction.profile import PlusMinus, plus_minus
 from labkit.refraction.quality import Quality, quality_control
+from labkit.refraction.tomograms import Checkerboard, Tomogram, back_projection, checkerboard, tomography
 
 __all__ = [
     "Branches",
+    "Checkerboard",
     "DippingRefractor",
+    "LayerModel",
     "PickBook",
-    "PlusMinus", "LayerModel", "gli", "Checkerboard", "Tomogram", "back_projection", "checkerboard", "tomography", "starting_model",
+    "PlusMinus",
     "Quality",
+    "Tomogram",
     "assign_branches",
+    "back_projection",
+    "checkerboard",
     "depth_error",
     "dipping_refractor",
     "fit_branches",
+    "gli",
     "pick_first_breaks",
     "plus_minus",
     "quality_control",
     "refractor_depth",
+    "starting_model",
     "thickness_from_crossovers",
     "thickness_from_intercepts",
+    "tomography",
 ]

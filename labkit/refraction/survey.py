@@ -31,7 +31,9 @@ class Survey:
 def prepare(picks: Picks, error: ArrayLike | None) -> Survey:
     """Refuse picks that no earth could give, and warn of those that are left out or doubtful."""
     if not isinstance(picks, Picks):
-        raise InputError(f"An inversion needs picks from pick_first_breaks or read_picks, not a {type(picks).__name__}.")
+        raise InputError(
+            f"An inversion needs picks from pick_first_breaks or read_picks, not a {type(picks).__name__}."
+        )
     picks.require_positions()
     usable = (picks.table["time"] > 0).to_numpy() & (np.abs(picks.offset) > 0.01 * spacing(picks.table["receiver_x"]))
     if usable.sum() < _FEWEST_PICKS:
@@ -42,11 +44,15 @@ def prepare(picks: Picks, error: ArrayLike | None) -> Survey:
     _check_speeds(picks.select(usable))
     picks = _with_errors(picks, error).select(usable)
     if left := int((~usable).sum()):
-        warn(f"{counted(left, 'pick')} at the shot itself, or with a zero or negative time, left out: no ray fits those.")
+        warn(
+            f"{counted(left, 'pick')} at the shot itself, or with a zero or negative time, left out: no ray fits those."
+        )
     if repeats := int(picks.table.duplicated(["source_x", "receiver_x"]).sum()):
         warn(f"{counted(repeats, 'duplicate pick')} of a shot and geophone: each is kept, as a measurement of its own.")
     if len(picks.sources) == 1:
-        warn("These picks are from a single shot, which cannot tell dip from velocity. Trust only the trend with depth.")
+        warn(
+            "These picks are from a single shot, which cannot tell dip from velocity. Trust only the trend with depth."
+        )
     return Survey(picks, *_ground(picks))
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -84,6 +85,7 @@ def tomography(
     depth: float | None = None,
     bounds: tuple[float, float] | None = None,
     robust: bool = False,
+    blocky: bool = False,
     iterations: int = 40,
 ) -> Tomogram:
     """The velocity section that fits the picks to their errors while departing most smoothly from its start.
@@ -105,16 +107,24 @@ def tomography(
         and no less than 1/200 of the longest offset), and 0.4 of the longest offset.
     bounds
         The lowest and highest velocity allowed, m/s. By default, well outside those of the starting model.
-    robust, iterations
+    robust, blocky, iterations
         As for `lk.inversion.gauss_newton`.
     """
     survey = prepare(picks, error)
     first, shots = _laid_out(survey, start, cell, depth)
-    return _invert(survey.picks, shots, first, smoothing, vertical, bounds, robust, iterations)
+    return _invert(
+        survey.picks, shots, first, smoothing, vertical, bounds, robust=robust, blocky=blocky, iterations=iterations
+    )
 
 
 def checkerboard(
-    tomogram: Tomogram, width: float, height: float, *, amplitude: float = 0.1, vertical: float = _VERTICAL, seed: int = 0
+    tomogram: Tomogram,
+    width: float,
+    height: float,
+    *,
+    amplitude: float = 0.1,
+    vertical: float = _VERTICAL,
+    seed: int = 0,
 ) -> Checkerboard:
     """Could this survey see bodies of this size, m? Add them to the model, make noisy picks, and invert those.
 
@@ -212,8 +222,7 @@ def _invert(
     smoothing: float | None,
     vertical: float,
     bounds: tuple[float, float] | None = None,
-    robust: bool = False,
-    iterations: int = 40,
+    **options: Any,
 ) -> Tomogram:
     def jacobian(velocity: Floats) -> sparse.csr_array:  # t = Σ length / v
         matrix = shots.lengths(velocity)
@@ -236,8 +245,7 @@ def _invert(
         roughness(start, vertical=vertical),
         smoothing=smoothing,
         bounds=(low, high),
-        robust=robust,
-        iterations=iterations,
+        **options,
     )
     return _tomogram(fit, picks, shots, start)
 

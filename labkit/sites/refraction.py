@@ -1,5 +1,7 @@
 """The sites of the refraction lessons."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -56,6 +58,13 @@ def dam_site() -> RefractionTwin:
         sources=np.array([-16.0, 0, 10, 20, 28, 38, 48, 56, 66, 76, 84, 94, 110]),
         receivers=np.arange(0, 95, 2.0),
     )
+
+
+def sand_plain() -> RefractionTwin:
+    """An invented plain under the quarry's survey, with no layers: sand that stiffens by 90 m/s per metre of depth."""
+    site = quarry()
+    top = 450 + 150 * np.sin(site.x / 14)
+    return replace(site, name="sand plain", depths=[0.5], velocities=[400.0, top], gradients=[0.0, 90.0])
 
 
 def moraine() -> RefractionTwin:

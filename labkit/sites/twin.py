@@ -94,7 +94,9 @@ class RefractionTwin:
         depth = self.section.surface(feet) - elevation
         return np.asarray(first_arrivals(self._section(base), places[:, None], feet, 0.0, depth).min(axis=1))
 
-    def stack(self, x: ArrayLike, reflectors: Sequence[float], up: "RefractionTwin | None" = None, seed: int = 0) -> Gather:
+    def stack(
+        self, x: ArrayLike, reflectors: Sequence[float], up: "RefractionTwin | None" = None, seed: int = 0
+    ) -> Gather:
         """A noisy reflection section with shot and geophone together at each `x`, and no statics applied.
 
         `reflectors` are the elevations, m, of level beds in a uniform half-space. If the wave comes back as another
@@ -103,7 +105,9 @@ class RefractionTwin:
         places, top, twins = finite("x", x), max(reflectors), (self, up or self)
         down = self.one_way_times(places, top)
         first = down + (down if up is None else up.one_way_times(places, top))
-        slowness = sum(1 / np.interp(places, t.x, np.broadcast_to(np.asarray(t.velocities[-1]), t.x.shape)) for t in twins)
+        slowness = sum(
+            1 / np.interp(places, t.x, np.broadcast_to(np.asarray(t.velocities[-1]), t.x.shape)) for t in twins
+        )
         arrivals = [first + (top - level) * slowness for level in reflectors]
         times, f = self.dt * np.arange(round(1.5 * np.max(arrivals) / self.dt)), twins[1].frequency
         waves = sum((-0.8) ** n * ricker(times - time[:, None], f) for n, time in enumerate(arrivals))
