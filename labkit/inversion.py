@@ -21,7 +21,7 @@ from labkit.core.progress import progress
 
 Model = TypeVar("Model")
 
-_NEAR_ENOUGH = 0.04  # χ² within this of 1 counts as 1
+_NEAR_ENOUGH = 0.04  # χ² within this of 1 counts as 1, and so does 1.09 once progress is slow
 _HUBER = 1.5  # errors; beyond this a robust misfit grows in proportion, not as the square
 _LONGEST_STEP = 1.0  # in a logarithm, so a factor of e
 _MOST_CG = 60
@@ -95,7 +95,7 @@ def differences(count: int) -> sparse.csr_array:
 
 
 def linear_step(jacobian: Any, residual: ArrayLike, error: ArrayLike, roughness: Any, smoothing: float) -> Floats:
-    """One step from the reference model, written out: (AᵀA + λ LᵀL) Δm = Aᵀb, with A = J / error and b = residual / error.
+    """The first step, written out: (AᵀA + λ LᵀL) Δm = Aᵀb, with A = J / error and b = residual / error.
 
     It forms a dense matrix, so it suits a few thousand parameters at most. `gauss_newton` does not.
     """
@@ -166,14 +166,14 @@ def gauss_newton(
             reason = "the starting model fits already"
             break
         now = trail[-1]
-        new, gain = problem.step(now, smoothing or _next_smoothing(now, problem.caution))
+        new, gain = problem.step(now, smoothing or _next_smoothing(trail, problem.caution))
         trail.append(new)
         gains.append(gain)
         if smoothing is not None:
             if max(gains[-1:] if problem.caution <= smoothing else gains[-3:]) < 0.01:
                 reason = "a further step gains under 1 %"
                 break
-        elif abs(new.misfit - 1) <= _NEAR_ENOUGH:
+        elif abs(new.misfit - 1) <= _NEAR_ENOUGH or (1 < new.misfit < 1.09 and 0 <= now.misfit - new.misfit < 0.03):
             reason = "it fits the data to their errors"
             break
         elif new.misfit < 1 and new.roughness < 1e-4 * max(state.roughness for state in trail):
@@ -189,7 +189,10 @@ def gauss_newton(
     result = Inversion(last.values, problem.observed, last.predicted, problem.errors, last.smoothing, history, reason)
     if last.misfit > 1.3:
         remedy = "Try less smoothing, or" if smoothing else "Look at the residuals for bad data, and"
-        warn(f"The data are not fitted: χ² is {result.chi2:.3g}, not 1, and {reason}. {remedy} check the errors.")
+        warn(
+            f"The data are not fitted: χ² is {float(f'{result.chi2:.2g}'):g}, not 1, and {reason}. {remedy} "
+            "check the errors."
+        )
     return result
 
 
@@ -208,9 +211,13 @@ class _State:
     step: float
 
 
-def _next_smoothing(now: _State, caution: float) -> float:
-    """Towards χ² = 1. While cautious steps are what holds the fit back, lowering the smoothing further is no help."""
-    wanted = now.smoothing * np.clip(now.misfit**-3, 1 / 3, 3)
+def _next_smoothing(trail: list[_State], caution: float) -> float:
+    """Towards χ² = 1, more gently each time that the search swings past it.
+
+    While cautious steps are what holds the fit back, lowering the smoothing further is no help.
+    """
+    now, swings = trail[-1], np.count_nonzero(np.diff([state.misfit > 1 for state in trail[1:]]))
+    wanted = now.smoothing * np.clip(now.misfit ** (-3 / (1 + swings)), 1 / 3, 3)
     return float(np.maximum(wanted, np.minimum(now.smoothing, caution / 30)))
 
 
@@ -268,6 +275,7 @@ class _Problem:
 
     def state(self, parameters: Floats, smoothing: float, step: float) -> _State:
         """Run the forward model."""
+        values: Floats
         if self.log:
             values = self.low + 1 / (np.exp(-np.clip(parameters, -200, 200)) + 1 / (self.high - self.low))
         else:
@@ -368,10 +376,10 @@ def _conjugate_gradients(
     """
     solution, residual = np.zeros(len(right)), right.copy()
     direction = precondition(residual)
-    size, gain = residual @ direction, 0.0
+    size, gain = float(residual @ direction), 0.0
     for rounds in range(1, _MOST_CG + 1):
         image = times(direction)
-        if not (bend := direction @ image) > 0:
+        if not (bend := float(direction @ image)) > 0:
             break
         solution += size / bend * direction
         residual -= size / bend * image
@@ -379,6 +387,6 @@ def _conjugate_gradients(
         if rounds * latest < 0.01 * gain:
             break
         eased = precondition(residual)
-        size, before = residual @ eased, size
+        size, before = float(residual @ eased), size
         direction = eased + size / before * direction
     return solution

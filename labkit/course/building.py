@@ -45,6 +45,8 @@ def tidied(notebook: Any) -> Any:
     notebook.metadata = nbformat.from_dict(_METADATA)
     for cell in notebook.cells:
         cell.metadata = nbformat.from_dict({"tags": cell.metadata["tags"]} if cell.metadata.get("tags") else {})
+        if cell.cell_type == "code":  # progress bars write over themselves
+            cell.outputs = [output for output in cell.outputs if "\r" not in output.get("text", "")]
         for output in cell.get("outputs", []):
             if "data" in output:
                 output.metadata = {}

@@ -8,6 +8,7 @@ from IPython import get_ipython
 from matplotlib.axes import Axes
 from matplotlib.legend import Legend
 from matplotlib.text import Text
+from matplotlib_inline.config import InlineBackend
 
 from labkit.core.errors import FieldWarning
 from labkit.plot.style import use_style
@@ -22,6 +23,8 @@ def start_lesson() -> None:
     """
     use_style()
     if (shell := get_ipython()) is not None:
+        # Our figures are laid out already, and cropping each would draw it twice.
+        InlineBackend.instance().set_trait("print_figure_kwargs", {"bbox_inches": None})
         for kind in (Axes, Legend, Text):
             shell.display_formatter.ipython_display_formatter.for_type(kind, lambda _: None)
     warnings.simplefilter("always", FieldWarning)

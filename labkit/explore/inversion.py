@@ -1,8 +1,10 @@
 """Explorers of lesson 03: Gauss-Newton steps on a map of the misfit, and a tomography that answers its sliders."""
 
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
+from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
 from labkit import inversion, refraction, sites
@@ -76,18 +78,19 @@ def tomography(picks: Picks | None = None, error: float | None = None) -> Explor
 
     `error` is that of the picks, s, if they have none of their own.
     """
-    site = sites.dam_site() if picks is None else None
-    given = picks if site is None else site.picks(0.0005)
-    assert given is not None
+    site = None
+    if picks is None:
+        site = sites.dam_site()
+        picks = site.picks(0.0005)
     with doubts_withheld():
-        found = refraction.tomography(given, error)
+        found = refraction.tomography(picks, error)
     fitted, used = found.start, found.picks
     middle = float(f"{found.smoothing:.1g}") if np.isfinite(found.smoothing) else 1000.0
     limits = np.nanpercentile(found.known.values, [1, 99.5]) * [0.9, 1.1]
 
     def draw(figure: Figure) -> Update:
         ax = figure.subplots()
-        look = {"cmap": "viridis", "vmin": limits[0], "vmax": limits[1], "animated": True}
+        look: dict[str, Any] = {"cmap": "viridis", "norm": LogNorm(*limits), "animated": True}
         mesh = sections.cells(ax, fitted, sections.VELOCITY_LABEL, 1.3 * sections.seen_depth(found), **look)
         rays = line(ax, color="white", linewidth=0.4, alpha=0.7, scalex=False, scaley=False)
         if site is not None:
@@ -98,19 +101,19 @@ def tomography(picks: Picks | None = None, error: float | None = None) -> Explor
             top = fitted.values[0]
             start = fitted.with_values(np.minimum(top * (fitted.values / top) ** rise, max(7000, fitted.values.max())))
             with doubts_withheld():  # the caption says how well it fits
-                return refraction.tomography(used, smoothing=smoothing, start=start, iterations=12)
+                return refraction.tomography(used, smoothing=smoothing, start=start, iterations=15)
 
         def update(smoothing: float, rise: float, show: str) -> str:
             result = invert(smoothing, rise)
             pictures = {"every cell": result.model, "the starting model": result.start}
             mesh.set_array(pictures.get(show, result.known).values)
             rays.set_data(*sections.ray_lines(result) if show == "the rays" else ([], []))
-            verdict = "not fitted" if result.chi2 > 1.3 else "fitting noise" if result.chi2 < 0.8 else "about right"
+            verdict = "not fitted" if result.chi2 > 1.3 else "fitting noise" if result.chi2 < 0.88 else "about right"
             return f"χ² = {result.chi2:.2f} after {result.iterations} steps: {verdict}. Grey cells have no rays."
 
         return update
 
-    weights = [float(f"{middle * 10 ** (power / 2):.1g}") for power in range(-5, 7)]
+    weights = [float(f"{middle * 10 ** (power / 2):.1g}") for power in range(-4, 6)]
     return Explorer(
         "tomography",
         draw,

@@ -12,7 +12,7 @@ from labkit.core.arrays import Floats, Integers
 from labkit.core.compiled import inline, kernel
 
 _NEAR = 100.0  # within the root of this many cells of the source, a front is too curved for a small correction
-_SETTLED = 1.0 - 1e-6  # a time must fall below this share of itself for its neighbours to be visited again
+_SETTLED = 1.0 - 5e-5  # a time must fall below this share of itself for its neighbours to be visited again
 _SNAP = 1e-6  # of a cell
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from labkit.core.arrays import Floats, Integers, finite, positive
+from labkit.core.arrays import Floats, Integers, finite, interpolation, positive
 from labkit.core.earth import Section
 from labkit.core.errors import InputError
 from labkit.core.threads import in_threads
@@ -49,7 +49,8 @@ class Shots:
     """Pairs of source and receiver, placed on a mesh once and then solved for any cell velocities, m/s.
 
     The arguments are those of `first_arrivals`. Each source is solved on its own thread, and only as far along the
-    line as its receivers need.
+    line as its receivers need. With `split`, it solves on that many columns to each of the mesh's. That matters near
+    a crossover, where interpolating between two different waves gives a time earlier than either's.
     """
 
     def __init__(
@@ -59,7 +60,15 @@ class Shots:
         receiver_x: ArrayLike,
         source_depth: ArrayLike = 0.0,
         receiver_depth: ArrayLike = 0.0,
+        *,
+        split: int = 1,
     ) -> None:
+        if not isinstance(split, int) or split < 1:
+            raise InputError(f"split is {split!r}: give a whole number from 1 up.")
+        self._split, self._cells = split, mesh.values.shape
+        if split > 1:
+            x = np.interp(np.arange(self._cells[1] * split + 1) / split, np.arange(len(mesh.x)), mesh.x)
+            mesh = Section(x, mesh.z @ interpolation(x, mesh.x).T, np.repeat(mesh.values, split, axis=1))
         names = ("source_x", "source_depth", "receiver_x", "receiver_depth")
         arrays = list(map(finite, names, (source_x, source_depth, receiver_x, receiver_depth)))
         try:
@@ -90,11 +99,11 @@ class Shots:
 
     def lengths(self, velocity: ArrayLike) -> sparse.csr_array:
         """The length, m, of each ray in each cell: (pairs, cells). It is also ∂time/∂slowness."""
-        found = self._solve(velocity, True, lambda _, counts, cells, steps: (counts, cells, steps[:, 0].copy()))
+        found = self._solve(velocity, True, self._by_cell)
         counts, cells, lengths = map(np.concatenate, zip(*found, strict=True))
         del found
         starts = np.concatenate([[0], np.cumsum(counts)])
-        shape = len(counts), (len(self._x) - 1) * (self._z.shape[1] - 1)
+        shape = len(counts), self._cells[0] * self._cells[1]
         matrix = sparse.csr_array((lengths, cells, starts.astype(np.int32 if starts[-1] < 2**31 else int)), shape)
         return matrix if (np.diff(self._order) > 0).all() else matrix[self._back]
 
@@ -104,13 +113,22 @@ class Shots:
         rays = [ray for shot in found for ray in shot]
         return [np.vstack([rays[at][::-1], end]) for at, end in zip(self._back, self._ends, strict=True)]
 
+    def _by_cell(
+        self, _: Floats, counts: Integers, cells: Integers, steps: Floats
+    ) -> tuple[Integers, Integers, Floats]:
+        """One shot's steps, with those that follow each other in one cell of the mesh joined."""
+        cells, firsts = cells // self._split, np.cumsum(counts) - counts
+        new = np.diff(cells, prepend=-1) != 0
+        new[firsts] = True
+        return np.add.reduceat(new, firsts), cells[new], np.add.reduceat(steps[:, 0], np.flatnonzero(new))
+
     def _solve(
         self, velocity: ArrayLike, rays: bool, keep: Callable[[Floats, Integers, Integers, Floats], Kept]
     ) -> list[Kept]:
-        columns, rows = len(self._x) - 1, self._z.shape[1] - 1
-        if np.size(velocity) != rows * columns:
-            raise InputError(f"Got {np.size(velocity)} velocities for a mesh of {rows} × {columns} cells.")
-        slowness = _slowness(np.reshape(velocity, (rows, columns)))
+        if np.size(velocity) != np.prod(self._cells):
+            raise InputError(f"Got {np.size(velocity)} velocities for a mesh of {self._cells} cells.")
+        slowness = np.repeat(_slowness(np.reshape(velocity, self._cells)), self._split, axis=0)
+        columns = len(slowness)
 
         def one(job: tuple[int, int, Floats, Floats]) -> Kept:
             first, last, source, receivers = job

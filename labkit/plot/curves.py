@@ -22,7 +22,7 @@ def depths(
     for index, (name, (x, depth)) in enumerate(curves.items()):
         ax.plot(x, depth, _DASHES[index % 4], color=COLOURS[index % 7], label=plain(name))
     if truth is not None:
-        x = np.linspace(*ax.dataLim.intervalx, 300)
+        x = np.linspace(ax.dataLim.xmin, ax.dataLim.xmax, 300)
         ax.plot(x, truth.depth(x), color=GREY, linewidth=6, alpha=0.5, zorder=1, label="true (synthetic)")
     ax.set(xlabel=POSITION_LABEL, ylabel="Depth (m)", ylim=(1.2 * ax.dataLim.ymax, 0))
     legend_above(ax)

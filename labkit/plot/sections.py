@@ -6,8 +6,8 @@ import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import QuadMesh
-from matplotlib.colors import LogNorm
-from matplotlib.ticker import LogLocator, NullFormatter, ScalarFormatter
+from matplotlib.colors import LogNorm, Normalize
+from matplotlib.ticker import LogLocator, StrMethodFormatter
 
 from labkit.core.arrays import Floats, spacing
 from labkit.core.earth import Section
@@ -27,12 +27,17 @@ def section(
     *,
     limits: tuple[float, float] | None = None,
     depth: float | None = None,
+    log: bool = True,
     ax: Axes | None = None,
 ) -> Axes:
-    """A section in colour, between `limits`, down to `depth` m below the lowest ground. NaN is grey: unknown."""
+    """A section in colour, between `limits`, down to `depth` m below the lowest ground. NaN is grey: unknown.
+
+    With `log`, equal ratios get equal changes of colour, provided that the values are positive.
+    """
     ax = axes(ax, 3.6)
     low, high = limits or (None, None)
-    cells(ax, model, label, depth, cmap="viridis", vmin=low, vmax=high)
+    scale = LogNorm if log and np.nanmin(model.values) > 0 else Normalize
+    cells(ax, model, label, depth, cmap="viridis", norm=scale(low, high))
     return ax
 
 
@@ -84,7 +89,7 @@ def residuals(result: Tomogram | LayerModel) -> Axes:
 def checkerboard(test: Checkerboard) -> Axes:
     """The pattern that was put in, above what came back."""
     panels = plt.subplots(2, 1, figsize=(WIDTH, 5.0), sharex=True, layout="constrained")[1]
-    limit = 100 * float(np.abs(test.true.values).max())
+    limit = 140 * float(np.abs(test.true.values).max())
     depth = 1.3 * test.true.centres[1][np.isfinite(test.recovered.values)].max()
     for ax, pattern, title in zip(panels, (test.true, test.recovered), ("Put in", "Recovered"), strict=True):
         cells(ax, pattern.with_values(100 * pattern.values), "Change (%)", depth, cmap="RdBu", vmin=-limit, vmax=limit)
@@ -100,8 +105,11 @@ def cells(ax: Axes, model: Section, label: str, depth: float | None, **look: Any
     mesh = ax.pcolormesh(x, model.z, model.values, **look)
     bar = ax.figure.colorbar(mesh, ax=ax, label=plain(label), pad=0.02)
     if isinstance(mesh.norm, LogNorm):
-        bar.ax.yaxis.set(major_formatter=ScalarFormatter(), minor_formatter=NullFormatter())
-        bar.ax.yaxis.set_major_locator(LogLocator(subs=(1, 3)))
+        bar.ax.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+        bar.minorticks_off()
+        low, high = mesh.get_clim()
+        ticks = (1,) if high > 1000 * low else (1, 2, 5) if high > 15 * low else (1, 1.5, 2, 3, 5, 7)
+        bar.ax.yaxis.set_major_locator(LogLocator(subs=ticks))
     floor = model.z[-1].max() if depth is None else max(ground.min() - depth, model.z[-1].min())
     floor = min(floor, ground.min() - 0.5 * (ground - model.z[-1]).min()) if depth is None else floor
     ax.set(xlabel=POSITION_LABEL, ylabel="Elevation (m)", xlim=model.x[[0, -1]])

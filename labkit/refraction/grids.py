@@ -9,7 +9,7 @@ from labkit.core.errors import InputError, doubts_withheld
 from labkit.core.picks import Picks
 from labkit.refraction.survey import Survey, prepare
 
-_TOP_ROW, _GROWTH = 0.12, 1.16  # the first row's height in cell widths, and each row's over the last
+_TOP_ROW, _GROWTH = 0.055, 1.125  # the first row's height in cell widths, and each row's over the last
 _KNOTS, _LEAST_RISE, _STIFFNESS = 12, 0.025, 0.1  # of the starting curve; rays can turn only where velocity rises
 _MOST_CELLS = 2_000_000
 _FASTEST = 6500.0  # m/s, unless the picks themselves are faster

@@ -1,6 +1,7 @@
-"""Generalised linear inversion (GLI; Hampson and Russell, 1984): layers whose depths and velocities vary along the line."""
+"""Generalised linear inversion (GLI; Hampson and Russell, 1984): layers that vary along the line."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -85,7 +86,7 @@ def gli(
     table, count = survey.picks.table, len(start.velocities)
     geophones = np.unique(table["receiver_x"])
     ends = np.union1d(geophones, survey.picks.sources)[[0, -1]]
-    nodes = np.linspace(*ends, min(round(np.ptp(ends) / spacing(geophones)) + 1, _MOST_NODES))
+    nodes = np.linspace(ends[0], ends[1], min(round(np.ptp(ends) / spacing(geophones)) + 1, _MOST_NODES))
     earth = _DelayTimes(survey.picks, nodes, count, None if v1 is None else float(positive("v1", v1, "m/s")))
 
     rows = [*np.maximum(start.thickness, _THINNEST * start.depth.mean()), *start.velocities]
@@ -94,7 +95,7 @@ def gli(
     level = np.repeat(first.mean(axis=1), len(nodes))
     weights = np.sqrt([1.0] * (count - 1) + [float(positive("velocity_smoothing", velocity_smoothing))] * count)
     operator = sparse.kron(sparse.diags(weights), differences(len(nodes)))
-    options = {"smoothing": smoothing, "reference": level, "robust": robust}
+    options: dict[str, Any] = {"smoothing": smoothing, "reference": level, "robust": robust}
     fit = gauss_newton(earth.times, earth.jacobian, table["time"], table["error"], first, operator, **options)
 
     thickness, velocities = earth.unpack(fit.model)
@@ -104,8 +105,9 @@ def gli(
     ground = np.interp(nodes, survey.x, survey.ground)
     model = Section.from_interfaces(nodes, [*bases, 1.5 * bases.max()], list(velocities), ground)
     below = interpolation(geophones, nodes)
+    fields: dict[str, Any] = vars(fit) | {"model": model}
     return LayerModel(
-        **(vars(fit) | {"model": model}),
+        **fields,
         picks=survey.picks,
         x=geophones,
         surface=np.interp(geophones, survey.x, survey.ground),

@@ -9,10 +9,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from labkit.core.arrays import Floats, finite, positive
+from labkit.core.arrays import Floats, finite, positive, spacing
 from labkit.core.earth import Section
-from labkit.core.errors import InputError, counted, warn
-from labkit.core.picks import Picks
+from labkit.core.errors import InputError, counted, doubts_withheld, warn
+from labkit.core.picks import FASTEST, Picks
 from labkit.core.progress import progress
 from labkit.inversion import Inversion, gauss_newton, roughness
 from labkit.io.files import PathLike
@@ -21,7 +21,8 @@ from labkit.modelling.eikonal import Shots
 from labkit.refraction.grids import fitted_start, grid
 from labkit.refraction.survey import Survey, prepare
 
-_VERTICAL = 0.5
+_VERTICAL = 1.0  # the starting model is layered already, and weaker smoothing lets thin channels trap the rays
+_COLUMNS = 140  # that the solver should have along the longest offset, for times good to 0.5 %
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -99,7 +100,7 @@ def tomography(
     smoothing
         λ. By default, the one that gives χ² = 1.
     vertical
-        The vertical smoothing as a share of the horizontal. Below 1 it favours layers.
+        The vertical smoothing as a share of the horizontal. Below 1 it favours layers more.
     start
         Velocities to start from, on the grid to use. By default, `starting_model(picks)`.
     cell, depth
@@ -138,7 +139,8 @@ def checkerboard(
     pattern = amplitude * (-1.0) ** (np.floor(across) + np.floor(down))
     time = tomogram.shots.times(model.values * (1 + pattern)) + np.random.default_rng(seed).normal(0, tomogram.errors)
     smoothing = tomogram.smoothing if np.isfinite(tomogram.smoothing) else None
-    found = _invert(Picks(tomogram.picks.table.assign(time=time)), tomogram.shots, model, smoothing, vertical)
+    with doubts_withheld():  # a pattern that cannot be fitted is one of the possible answers
+        found = _invert(Picks(tomogram.picks.table.assign(time=time)), tomogram.shots, model, smoothing, vertical)
     return Checkerboard(model.with_values(pattern), model.with_values(found.known.values / model.values - 1))
 
 
@@ -185,14 +187,17 @@ def back_projection(
             down @ (rays.T @ values).reshape(slowness.shape) @ across for values in (per_metre, np.ones(len(observed)))
         )
         change = total / np.where(length > 0, length, np.inf)
-        slowness = np.clip(slowness + change, np.maximum(slowness / 2, 1 / 8000), 2 * slowness)
+        slowness = np.clip(slowness + change, np.maximum(slowness / 2, 1 / FASTEST), 2 * slowness)
         predicted = shots.times(1 / slowness)
         chi2.append(np.mean(((observed - predicted) / errors) ** 2))
     history = pd.DataFrame({"chi2": chi2}).rename_axis("iteration")
     reason = f"it took its {counted(iterations, 'iteration')}"
     if chi2[-1] > 1.3:
-        warn(f"The data are not fitted: χ² is {chi2[-1]:.3g}, not 1. Try a smaller smoother, or use tomography.")
-    fit = Inversion((1 / slowness).ravel(), observed, predicted, errors, np.nan, history, reason)
+        warn(
+            f"The data are not fitted: χ² is {float(f'{chi2[-1]:.2g}'):g}, not 1. Try a smaller smoother, or "
+            "use tomography."
+        )
+    fit: Inversion[Floats] = Inversion((1 / slowness).ravel(), observed, predicted, errors, np.nan, history, reason)
     return _tomogram(fit, survey.picks, shots, first)
 
 
@@ -212,7 +217,8 @@ def _laid_out(survey: Survey, start: Section | None, cell: float | None, depth: 
         raise InputError("start brings its own grid. Pass cell= and depth= to starting_model instead.")
     finite("The starting model", start.values)
     table = survey.picks.table
-    return start, Shots(start, table["source_x"], table["receiver_x"], survey.source_depth)
+    split = int(np.clip(round(_COLUMNS * spacing(start.x) / survey.reach), 1, 4))
+    return start, Shots(start, table["source_x"], table["receiver_x"], survey.source_depth, split=split)
 
 
 def _invert(
@@ -230,7 +236,7 @@ def _invert(
         return matrix
 
     if bounds is None:
-        low, high = min(start.values.min() / 4, 50.0), max(8000.0, 1.2 * start.values.max())
+        low, high = min(start.values.min() / 4, 50.0), max(FASTEST, 1.2 * start.values.max())
     elif np.shape(bounds) == (2,) and 0 <= bounds[0] < bounds[1]:
         low, high = bounds
     else:
@@ -253,4 +259,5 @@ def _invert(
 def _tomogram(fit: Inversion[Floats], picks: Picks, shots: Shots, start: Section) -> Tomogram:
     model = start.with_values(fit.model.reshape(start.values.shape))
     coverage = shots.lengths(fit.model).sum(axis=0).reshape(start.values.shape)
-    return Tomogram(**(vars(fit) | {"model": model}), picks=picks, start=start, coverage=coverage, shots=shots)
+    fields: dict[str, Any] = vars(fit) | {"model": model}
+    return Tomogram(**fields, picks=picks, start=start, coverage=coverage, shots=shots)

@@ -68,7 +68,7 @@ def sand_plain() -> RefractionTwin:
 
 
 def moraine() -> RefractionTwin:
-    """An invented 480 m line over hummocks: 5 to 17 m of dry drift (600 m/s) on till and shale (2000 m/s)."""
+    """An invented 480 m line over hummocks: 6 to 17 m of dry drift (600 m/s) on till and shale (2000 m/s)."""
     x = np.arange(-64, 544.1, 2.0)
     hills = 4 * np.sin(2 * np.pi * x / 330) + 1.5 * np.sin(2 * np.pi * x / 120)
     return RefractionTwin(
@@ -85,7 +85,7 @@ def moraine() -> RefractionTwin:
     )
 
 
-def rainbow_lake_valley(length: float = 5000.0, shots: int = 41, spacing: float = 25.0) -> RefractionTwin:
+def rainbow_lake_valley(length: float = 5000.0, shots: int = 26, spacing: float = 25.0) -> RefractionTwin:
     """The edge of the buried valley on Ahmad's (2006) line, from west to east, with offsets to 2 km.
 
     In the west, 60 m of fill lies on shale; in the east the fill reaches the carbonate. Velocities and depths are

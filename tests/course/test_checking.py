@@ -58,7 +58,7 @@ def test_each_wrong_choice_gets_a_hint_that_does_not_hold_the_answer(name):
         for wrong in set(task.options) - {right}:
             feedback = lk.check(name, {**task.answers, part: wrong.upper()})
             assert not feedback
-            assert right not in feedback.message
+            assert not re.search(rf"\b{right}\b", feedback.message.lower())
             assert task.nudge not in feedback.message
 
 

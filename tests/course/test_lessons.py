@@ -98,3 +98,18 @@ def test_lesson_02_on_the_mended_fontaines_line(tmp_path, fontaines_notes):
     folder = field("refraction/fontaines-salees")
     v1, v2 = own_data("02", tmp_path, "[mine.v1, mine.v2]", folder=folder, geometry=fontaines_notes)
     assert 162 < v1 < 1500 < v2 < 4512  # Zeyen's tomogram spans 162 to 4512 m/s
+
+
+@pytest.mark.full
+def test_lessons_03_and_04_on_the_raw_refrapy_folder(tmp_path):
+    folder = field("refraction/refrapy-line1")
+    assert own_data("03", tmp_path, "float(mine.model.at(46, 2))", folder=folder) == pytest.approx(340, rel=0.3)
+    # 7 to 9 m of 340 m/s replaced by 2000 m/s
+    assert -0.022 < own_data("04", tmp_path, "my_statics.total.mean()", folder=folder) < -0.017
+
+
+@pytest.mark.full
+def test_lessons_03_and_04_on_the_mended_fontaines_line(tmp_path, fontaines_notes):
+    settings = {"folder": field("refraction/fontaines-salees"), "geometry": fontaines_notes}
+    assert own_data("03", tmp_path, "float(mine.model.at(30, 3))", **settings) == pytest.approx(1500, rel=0.35)
+    assert own_data("04", tmp_path, "len(my_statics.x)", **settings) == 60

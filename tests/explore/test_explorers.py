@@ -106,6 +106,10 @@ def test_moves_during_a_redraw_collapse_into_the_last():
         (explore.head_waves, {"h2": 3.5}, "hidden"),
         (explore.head_waves, {"v2": 300}, "sends no head wave"),
         (explore.dipping_refractor, {"dip": 5}, "1799 m/s from the left, 3644 m/s"),
+        (explore.gauss_newton, {"count": 4}, "h = 7.0 m"),
+        (explore.gauss_newton, {"depth": 24, "velocity": 1000}, "Stuck"),
+        (explore.datum, {"datum": 440}, "near 140 ms, with 0.3 ms"),
+        (explore.datum, {"velocity": 1000}, "10.1 ms of false relief"),
         (explore.plus_minus, {"noise": 1}, "0.3 m RMS"),
         (explore.plus_minus, {"reciprocal_error": 5}, "-1.4 m"),
         (explore.plus_minus, {"v1_error": 20}, "+1.7 m"),
@@ -116,6 +120,14 @@ def test_captions(factory, settings, words):
     for name, value in settings.items():
         explorer.controls[name].value = value
     assert words in explorer.caption
+
+
+def test_the_smoothing_slider_runs_from_fitting_noise_to_not_fitting():
+    explorer = explore.tomography()
+    assert "about right" in explorer.caption
+    for value, words in zip(ends(explorer.controls["smoothing"]), ("fitting noise", "not fitted"), strict=True):
+        explorer.controls["smoothing"].value = value
+        assert words in explorer.caption
 
 
 def test_the_ruler_needs_offsets():

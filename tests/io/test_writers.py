@@ -17,7 +17,10 @@ PICKS = lk.Picks(
     {"source_x": [0.0, 0, 10, 10], "source_z": [5.0, 5, 6, 6], "receiver_x": [2.5, 10, 2.5, 0]}
     | {"receiver_z": [5.25, 6, 5.25, 5], "time": [0.005, 0.1 / 7, 0.012, 0.0143], "error": 0.0005}
 )
+SECTION = lk.Section([0, 1.5, 4], [[10, 10.1, 10.3], [9, 9, 9.1], [7, 7, 7]], [[500, 1e3 / 3], [np.nan, 2e3]])
 WRITERS = {
+    "s.csv": lambda path, **options: lk.io.write_section(path, SECTION, **options),
+    "s.vtk": lambda path, **options: lk.io.write_section(path, SECTION, **options),
     "a.sg2": lambda path, **options: lk.io.write_seg2(path, small_gather(3, 12), **options),
     "a.sgy": lambda path, **options: lk.io.write_segy(path, small_gather(3, 12), **options),
     "a.sgt": lambda path, **options: lk.io.write_picks(path, PICKS, **options),
@@ -38,6 +41,23 @@ def test_records_read_back_equal(tmp_path, write, dt, t0):
 @pytest.mark.parametrize("name", ["a.sgt", "a.csv"])
 def test_picks_read_back_equal(tmp_path, name):
     pd.testing.assert_frame_equal(lk.io.read_picks(WRITERS[name](tmp_path / name)).table, PICKS.table, check_exact=True)
+
+
+@pytest.mark.parametrize("name", ["s.csv", "s.vtk"])
+def test_sections_read_back_equal(tmp_path, name):
+    path = lk.io.write_section(tmp_path / name, SECTION, "v", also={"twice": 2 * SECTION.values})
+    for field in ("x", "z", "values"):
+        np.testing.assert_array_equal(getattr(lk.io.read_section(path), field), getattr(SECTION, field))
+    assert lk.io.read_section(path, "twice").values[0, 0] == 1000
+    assert lk.io.inspect(path)["kind"] == "section"
+    path.write_text("".join(path.read_text().splitlines(True)[:-2]))
+    with pytest.raises(lk.InputError, match=name):
+        lk.io.read_section(path)
+
+
+def test_a_name_that_a_spreadsheet_would_run_is_refused(tmp_path):
+    with pytest.raises(lk.InputError, match="cannot name a column"):
+        lk.io.write_section(tmp_path / "s.csv", SECTION, "=1+1")
 
 
 @pytest.mark.parametrize("name", WRITERS)

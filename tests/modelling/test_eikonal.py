@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
+from scipy.ndimage import gaussian_filter
 
 import labkit as lk
-from labkit.modelling import first_arrivals, travel_times
+from labkit.modelling import Shots, first_arrivals, travel_times
 
 X = np.arange(0, 100.1, 0.5)
 
@@ -61,3 +62,56 @@ def test_agrees_with_scikit_fmm_in_a_smooth_earth():
     edges = np.arange(0, 40.1, 0.5)
     section = lk.Section(X, -edges, speed(X[1:] - 0.25, edges[1:, None] - 0.25))
     assert first_arrivals(section, 20, x[400::50]) == pytest.approx(theirs[0, 400::50], rel=0.006)
+
+
+@pytest.fixture(scope="module")
+def rough():
+    """Hills, a valley and random velocities, under shots and geophones that are not on nodes."""
+    x, random = np.arange(0, 60.1, 1.0), np.random.default_rng(0)
+    section = lk.Section.from_interfaces(x, [4, 20], [1, 1], surface=3 * np.sin(x / 6))
+    speed = (500 + 80 * section.centres[1]) * np.exp(gaussian_filter(random.normal(0, 0.8, section.values.shape), 1.5))
+    return section.with_values(speed), Shots(section, np.array([[0.0], [21.4], [60]]), np.arange(0.3, 60, 3.7), split=2)
+
+
+def test_rays_join_their_ends_and_stay_out_of_the_air(rough):
+    section, shots = rough
+    paths = shots.paths(section.values)
+    assert [path[0, 0] for path in paths[::17]] == pytest.approx([0, 21.4, 60])
+    assert [path[-1, 0] for path in paths[:17]] == pytest.approx(np.arange(0.3, 60, 3.7))
+    points = np.vstack([*paths, *((path[1:] + path[:-1]) / 2 for path in paths)])
+    assert (points[:, 1] <= section.surface(points[:, 0]) + 1e-6).all()
+
+
+def test_the_time_along_each_ray_is_the_solvers_time(rough):
+    section, shots = rough
+    along = shots.lengths(section.values) @ (1 / section.values.ravel())
+    excess = np.abs(along / shots.times(section.values).ravel() - 1)
+    assert np.median(excess) < 0.005
+    assert excess.max() < 0.04
+
+
+@pytest.mark.parametrize(("blotchy", "within"), [(False, 0.02), (True, 0.03)])
+def test_the_jacobian_against_differences(rough, blotchy, within):
+    """Not exact: on a mesh, differences feel a band of cells, and a ray is thin."""
+    section, shots = rough
+    x, depth = section.centres
+    slowness = 1 / (section.values if blotchy else np.where(depth < 4, 500.0, 2000.0))
+    change = 1e-3 * slowness * (1 + np.sin(x / 7) * np.cos(depth / 5))
+    differences = (shots.times(1 / (slowness + change)) - shots.times(1 / (slowness - change))).ravel() / 2
+    predicted = shots.lengths(1 / slowness) @ change.ravel()
+    assert np.linalg.norm(predicted - differences) < within * np.linalg.norm(differences)
+
+
+def test_a_head_wave_runs_in_the_fast_layer_for_the_textbook_length():
+    section = lk.Section.from_interfaces(X, [8, 12], [500, 2000])
+    lengths = Shots(section, [70, 10], [10, 70]).lengths(section.values).toarray()
+    fast = lengths[:, section.values.ravel() == 2000].sum(axis=1)
+    assert fast == pytest.approx(60 - 16 * np.tan(np.arcsin(0.25)), rel=0.005)
+
+
+def test_a_wave_that_must_turn_back_is_found():
+    """A fast sheet lies behind the source, and leads round a slow block to the geophone."""
+    values = np.full((20, 40), 10.0)
+    values[:, 5:10] = values[15:, 5:30] = values[:, 25:30] = values[0, 5:15] = values[0, 20:30] = 1000
+    section = lk.Section(np.arange(41.0), -np.arange(21.0), values)
+    assert first_arrivals(section, 14, 21) == pytest.approx((2 * np.hypot(4, 1) + 2 * 14 + 15) / 1000, rel=0.005)

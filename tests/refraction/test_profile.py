@@ -72,7 +72,7 @@ def test_a_middle_layer_that_pinches_out_is_not_invented_beyond_its_end():
     site = lk.sites.line_104("SH")
     result = plus_minus(site.picks(0.004), layers=3, velocity_window=1000)
     west, east = result.x < 3000, result.x > 5000
-    assert result.thickness[0, west] == pytest.approx(70, abs=5)
+    assert result.thickness[0, west] == pytest.approx(site.depth(result.x[west], 0), abs=5)
     assert result.thickness[1, east] == pytest.approx(0, abs=0.01)
     assert result.depth[west | east] == pytest.approx(site.depth(result.x[west | east]), rel=0.05)
 
