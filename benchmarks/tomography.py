@@ -81,9 +81,8 @@ def main() -> None:
         real_line(name, lk.io.read_picks(FIELD / f"refraction/picks/{name}.sgt"), 0.001)
     print("\nFontaines, median m/s at 3 and 9 m:", np.median(model.at(np.arange(10, 51), [[3], [9]]), axis=1).round())
     print("\n| Twin | χ² | Velocity error | pyGIMLi χ² | Velocity error |\n|---|--:|--:|--:|--:|")
-    twin(lk.sites.dam_site())
-    twin(lk.sites.quarry())
-    twin(lk.sites.sand_plain())
+    for site in (lk.sites.sand_plain, lk.sites.dam_site, lk.sites.quarry):
+        twin(site())
 
 
 if __name__ == "__main__":

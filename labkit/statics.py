@@ -13,6 +13,7 @@ from labkit.core.arrays import Floats, finite, positive
 from labkit.core.earth import Section
 from labkit.core.errors import InputError, listing, warn
 from labkit.core.gather import Gather, along_line
+from labkit.core.picks import SLOWEST
 from labkit.refraction import LayerModel, PlusMinus, Tomogram
 
 _MOST_LAYERS = 5  # a longer row of values is taken to run along the line
@@ -57,12 +58,12 @@ class Statics:
 def elevation_static(elevation: ArrayLike, *, datum: float, replacement_velocity: float) -> Floats:
     """(datum − elevation) / replacement velocity, s, from elevations in m and a velocity in m/s."""
     rise = finite("datum", datum) - finite("elevation", elevation)
-    return rise / positive("replacement_velocity", replacement_velocity, "m/s")
+    return rise / _speed("replacement_velocity", replacement_velocity)
 
 
 def weathering_static(thickness: ArrayLike, velocity: ArrayLike, *, replacement_velocity: float) -> Floats:
     """Σ h (1 / replacement velocity − 1 / v), s. The first axis of `thickness` and `velocity` runs over the layers."""
-    depth, speed = np.atleast_1d(finite("thickness", thickness)), np.atleast_1d(positive("velocity", velocity, "m/s"))
+    depth, speed = np.atleast_1d(finite("thickness", thickness)), np.atleast_1d(_speed("velocity", velocity))
     if (depth < 0).any():
         raise InputError(f"A thickness is {depth.min():g} m: it cannot be negative.")
     if len(depth) != len(speed):
@@ -70,7 +71,7 @@ def weathering_static(thickness: ArrayLike, velocity: ArrayLike, *, replacement_
             f"Got {len(depth)} thicknesses and {len(speed)} velocities. Give one of each for every slow layer; "
             "the rock below them enters as replacement_velocity."
         )
-    change = 1 / positive("replacement_velocity", replacement_velocity, "m/s") - 1 / speed
+    change = 1 / _speed("replacement_velocity", replacement_velocity) - 1 / speed
     try:
         return np.asarray(sum(h * slower for h, slower in zip(depth, change, strict=True)))
     except ValueError:
@@ -88,7 +89,7 @@ def datum_static(
         Of the ground, m: one number, or one per station.
     thickness, velocity
         Of the slow layers, m and m/s. For one layer, numbers or one per station. For several, a list with an entry
-        for each layer, which may itself hold one per station.
+        for each layer, which may itself hold one per station. With one elevation, two plain lists are layers.
     datum
         Its elevation, m.
     replacement_velocity
@@ -137,7 +138,7 @@ def from_section(
     if isinstance(velocity, Tomogram) and np.median(floor) < np.where(velocity.coverage > 0, z[1:], np.inf).min():
         warn("No ray goes as deep as base, so these statics rest partly on the starting model. Raise it.")
     thickness = -np.diff(np.maximum(z, floor), axis=0)
-    return _statics(x, z[0], thickness, np.where(thickness > 0, section.values, 1.0), datum, replacement_velocity)
+    return _statics(x, z[0], thickness, np.where(thickness > 0, section.values, SLOWEST), datum, replacement_velocity)
 
 
 def apply(gather: Gather, source: Statics, receiver: Statics | None = None) -> Gather:
@@ -175,6 +176,13 @@ def apply(gather: Gather, source: Statics, receiver: Statics | None = None) -> G
     return Gather(gather.shifted(shift).data, gather.dt, gather.t0, headers, notes)
 
 
+def _speed(name: str, values: ArrayLike) -> Floats:
+    speed = positive(name, values, "m/s")
+    if speed.size and speed.min() < SLOWEST:
+        raise InputError(f"{name} is {speed.min():g}, slower than any ground. Give it in m/s.")
+    return speed
+
+
 def _statics(x: Floats, ground: Floats, thickness: Floats, velocity: Floats, datum: float, speed: float) -> Statics:
     elevation = elevation_static(ground, datum=datum, replacement_velocity=speed)
     weathering = weathering_static(thickness, velocity, replacement_velocity=speed)
@@ -191,11 +199,11 @@ def _by_layer(ground: Floats, thickness: ArrayLike, velocity: ArrayLike) -> tupl
         return (depth.T, speed.T) if turned else (depth, speed)
     if min(depth.ndim, speed.ndim) == 0:
         return depth[None], speed[None]
-    if ground.ndim == 0 or not len(depth) == len(speed) == ground.size:
+    if len(depth) != len(speed) or (len(depth) != ground.size and len(depth) <= _MOST_LAYERS) or len(depth) == 1:
         return depth, speed
-    if 1 < ground.size <= _MOST_LAYERS:
+    if len(depth) != ground.size or ground.size <= _MOST_LAYERS:
         raise InputError(
-            f"Are these {ground.size} thicknesses those of as many layers, or of one layer at each station? "
+            f"Are these {len(depth)} thicknesses those of as many layers, or of one layer at each station? "
             "Give them as rows, one per layer: [[70], [100]] is two layers, and [[70, 100]] is two stations."
         )
     return depth[None], speed[None]

@@ -106,6 +106,16 @@ class Picks:
         """The picks where `mask` is true, as in ``picks.select(picks.table.error < 0.002)``."""
         return Picks(self.table[np.asarray(mask)], self.notes)
 
+    def require_seconds(self) -> None:
+        """Refuse times that imply a speed that no ground has, as those in milliseconds do."""
+        time, distance = self.table["time"].to_numpy(), self.distance
+        speeds = distance[(time > 0) & (distance > 0)] / time[(time > 0) & (distance > 0)]
+        if speeds.size and not SLOWEST <= (typical := np.median(speeds)) <= FASTEST:
+            cause = (
+                "The times look like milliseconds: give them in seconds." if typical < SLOWEST else "Check the units."
+            )
+            raise InputError(f"The picks imply a typical speed of {typical:.3g} m/s, which no ground has. {cause}")
+
     def require_positions(self) -> None:
         """Refuse picks that do not say where they were shot and recorded."""
         unknown = self.table[["source_x", "receiver_x"]].isna().any(axis=1)

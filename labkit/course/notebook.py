@@ -7,6 +7,7 @@ from typing import Any
 from IPython import get_ipython
 from matplotlib.axes import Axes
 from matplotlib.legend import Legend
+from matplotlib.patches import Patch
 from matplotlib.text import Text
 from matplotlib_inline.config import InlineBackend
 
@@ -25,7 +26,7 @@ def start_lesson() -> None:
     if (shell := get_ipython()) is not None:
         # Our figures are laid out already, and cropping each would draw it twice.
         InlineBackend.instance().set_trait("print_figure_kwargs", {"bbox_inches": None})
-        for kind in (Axes, Legend, Text):
+        for kind in (Axes, Legend, Patch, Text):
             shell.display_formatter.ipython_display_formatter.for_type(kind, lambda _: None)
     warnings.simplefilter("always", FieldWarning)
     warnings.showwarning = _show

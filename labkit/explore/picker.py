@@ -139,7 +139,7 @@ class PickingTool(Explorer):
             at = min(int(trace), len(rows)) - 1
             chosen.set_data([x[at], x[at]], ax.get_ylim())
             own = table.iloc[at]
-            place = "" if np.isnan(own["source_x"]) else f", shot at {own['source_x']:g} m"
+            place = "" if np.isnan(own["source_x"]) else f", shot at {own['source_x']:.9g} m"
             pick = "no pick" if np.isnan(time[at]) else f"{time[at]:.2f} ± {error[at]:.2f} ms"
             return f"Record {own['record']}{place}. Channel {own['channel']}: {pick}."
 

@@ -58,13 +58,13 @@ def _fitted_lines(ax: Axes, picks: Picks, fit: Branches) -> None:
 
 
 def reciprocity(quality: Quality, *, ax: Axes | None = None) -> Axes:
-    """For each record, its time to every other shot less that shot's time back. A sound record sits on zero."""
+    """For each record, its time to every other shot less that shot's time back. A good record sits on zero."""
     ax, pairs = axes(ax, 3.8), quality.pairs
     record = np.concatenate([pairs["record_a"], pairs["record_b"]])
     difference = np.concatenate([pairs["difference"], -pairs["difference"]]) * 1e3
     suspect = np.isin(record, quality.suspects)
     ax.axhline(0, color=INK, linewidth=0.8)
-    ax.plot(record[~suspect], difference[~suspect], "o", color=BLUE, alpha=0.7, label="sound record")
+    ax.plot(record[~suspect], difference[~suspect], "o", color=BLUE, alpha=0.7, label="good record")
     ax.plot(record[suspect], difference[suspect], "X", color=RED, markersize=8, label="suspect record")
     if pairs.empty:
         message = "No reciprocal times: no two shots stand at the geophones."
@@ -85,7 +85,7 @@ def plus_minus(result: PlusMinus) -> Axes:
     left.plot(x, minus * 1e3, "o", color=BLUE)
     left.plot(x, (line + np.mean(minus - line)) * 1e3, color=INK, linewidth=1, label="slope 2 / refractor velocity")
     left.set(xlabel=POSITION_LABEL, ylabel="Minus time (ms)")
-    left.set_title(f"Shots at {result.pair[0]:g} and {result.pair[1]:g} m")
+    left.set_title(f"Shots at {result.pair[0]:.9g} and {result.pair[1]:.9g} m")
     left.legend(loc="upper left")
     right.plot(result.x, result.plus_time * 1e3, "s", color=RED)
     right.set(xlabel=POSITION_LABEL, ylabel="Plus time (ms)", ylim=(max(1.3e3 * result.plus_time.max(), 1), 0))

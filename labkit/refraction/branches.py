@@ -62,6 +62,7 @@ def fit_branches(picks: Picks, layers: int = 2) -> Branches:
     Meant for one side of one shot. Given more, it finds their average.
     """
     picks.require_positions()
+    picks.require_seconds()
     distance, time = picks.distance, picks.table["time"].to_numpy()
     branch = _split_by_distance(distance, time, layers)
     slopes, intercepts, scatter = np.zeros((3, layers))

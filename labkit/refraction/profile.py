@@ -1,6 +1,6 @@
 """Hagedoorn's plus-minus method: a depth below every geophone that hears a refractor from both sides."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -75,7 +75,8 @@ class PlusMinus:
         speeds = ", ".join(f"v{n} {v:.0f}" for n, v in enumerate((self.v1, self.v2, self.v3), 1) if v)
         return (
             f"PlusMinus({speeds} m/s; depth {self.depth.min():.1f} to {self.depth.max():.1f} m, mean "
-            f"{self.depth.mean():.1f} ± {self.depth_error.mean():.1f} m, from x = {self.x[0]:g} to {self.x[-1]:g} m)"
+            f"{self.depth.mean():.1f} ± {self.depth_error.mean():.1f} m, from x = {self.x[0]:.9g} to "
+            f"{self.x[-1]:.9g} m)"
         )
 
     @property
@@ -147,6 +148,11 @@ def plus_minus(
     per_metre = means[0] * cos_critical_angle(1 / means[0], 1 / means[1:])
     deepest = plus_times(tables[-1], pairs[-1], slowness[-1], per_metre[-1], reciprocal_time)
     seen = deepest.fold > 0
+    # Minus times were measured against x, but on a hillside the head waves run along the slope.
+    surface = picks.table.groupby("receiver_x")["receiver_z"].mean().to_numpy()
+    stretch = float(np.hypot(1, np.polyfit(x - x[0], surface, 1)[0]))
+    slowness[1:] = [replace(s, mean=s.mean / stretch, local=s.local / stretch) for s in slowness[1:]]
+    means = np.array([layer.mean for layer in slowness])
     local = np.array([layer.local[seen] for layer in slowness])
     if layers == 3:  # where the middle layer has pinched out, its local velocity is only noise
         local[1] = np.where(stands_out(local).all(axis=0), local[1], means[1])
@@ -173,7 +179,7 @@ def plus_minus(
         v2=float(1 / means[1]),
         v3=float(1 / means[2]) if layers == 3 else None,
         x=x[seen],
-        surface=picks.table.groupby("receiver_x")["receiver_z"].mean().to_numpy()[seen],
+        surface=surface[seen],
         depth=np.maximum(thickness, 0).sum(axis=0),
         depth_error=depth_error(times, 1 / local, time_errors, velocity_errors)[-1],
         thickness=np.maximum(thickness, 0),
@@ -200,6 +206,7 @@ def _checked_pair(
     window: float | None,
 ) -> tuple[float, float] | None:
     picks.require_positions()
+    picks.require_seconds()
     if layers not in (2, 3):
         raise InputError(f"layers is {layers!r}: plus-minus takes 2 or 3, counting the half-space.")
     if len(picks.sources) < 2:
@@ -326,7 +333,8 @@ def _doubt(result: PlusMinus, thickness: Floats, plus: PlusTimes, pairs: list[Pa
         warn(
             f"Reciprocal times disagree for {plus.suspect.sum()} of {counted(len(pairs), 'pair')}, by "
             f"{plus.mismatch[worst] * 1e3:.0f} ms for the shots at {sources[pairs[worst].forward]:g} and "
-            f"{sources[pairs[worst].reverse]:g} m. Run quality_control on the picks before you trust these depths."
+            f"{sources[pairs[worst].reverse]:g} m. A trigger may be wrong: see quality_control. Or, if a shot lies "
+            "beyond the geophones, the refractor may dip between them."
         )
     if (negative := (thickness < -1e-6).any(axis=0)).any():
         warn(
@@ -335,7 +343,10 @@ def _doubt(result: PlusMinus, thickness: Floats, plus: PlusTimes, pairs: list[Pa
         )
     span = max(2 * result.depth.mean(), 6 * spacing(result.x))
     starts = result.x[result.x + span <= result.x[-1]]
-    rock = result.surface - result.depth
+    along = result.x - result.x[0]
+    rock = (
+        result.surface - result.depth - np.polyfit(along, result.surface, 1)[0] * along
+    )  # against the line's own slope
     dips = np.degrees(
         np.arctan(np.abs(np.interp(starts + span, result.x, rock) - np.interp(starts, result.x, rock)) / span)
     )

@@ -24,7 +24,10 @@ class Quality:
         One row per record: source_x as stated and found_x from the picks (m; NaN where they agree), the number of
         pairs, delay (s; positive if its times are too long), and the verdicts bad_trigger and bad_position.
     scatter
-        Standard deviation of the reciprocal differences between sound records, s. One pick's is this over √2.
+        Standard deviation of the reciprocal differences between good records, s.
+    pick_error
+        The scatter over √2, which is the random error of one pick, s. None unless at least three pairs were
+        measured at geophones; times interpolated between them differ for other reasons too.
     findings
         The same in words.
     """
@@ -32,6 +35,7 @@ class Quality:
     pairs: pd.DataFrame
     shots: pd.DataFrame
     scatter: float
+    pick_error: float | None
     findings: tuple[str, ...]
 
     def __repr__(self) -> str:
@@ -64,7 +68,7 @@ def quality_control(picks: Picks, *, tolerance: float | None = None) -> Quality:
 
     A trigger error puts the same difference into every reciprocal pair of its record. A wrong position shows as
     arrivals that are earliest somewhere else; one of less than a geophone spacing, or beyond the spread, cannot be
-    seen. Nor can a delay that all records share.
+    seen. A delay that all records share shows only where a geophone stands at a shot.
 
     Parameters
     ----------
@@ -98,8 +102,21 @@ def quality_control(picks: Picks, *, tolerance: float | None = None) -> Quality:
 
     records, stated = np.array([shot.record for shot in shots]), np.array([shot.stated for shot in shots])
     a, b = np.nonzero(np.triu(np.isfinite(difference)))
-    sound = difference[a, b][~(mistimed | misplaced)[a] & ~(mistimed | misplaced)[b]]
+    good = ~(mistimed | misplaced)[a] & ~(mistimed | misplaced)[b]
+    beside = np.abs(position[:, None] - np.unique(picks.table["receiver_x"])).min(axis=1) <= 0.25 * step
+    measured = (good & beside[a] & beside[b]).sum() >= 3
+    sound = difference[a, b][good & beside[a] & beside[b] if measured else good]
     scatter = float(np.sqrt(np.mean(sound**2))) if sound.size else np.nan
+    at_shot = picks.table["time"][np.abs(picks.offset) <= 0.1 * step]
+    if (
+        len(at_shot) >= 2
+        and abs(shared := at_shot.median()) > max(3 * pick_error, 0.001)
+        and len(at_shot) > mistimed.sum() * 2
+    ):
+        findings.append(
+            f"The whole line: picks at the shots themselves lie near {shared * 1e3:+.0f} ms, not zero. "
+            f"Every trigger may have fired {'early' if shared > 0 else 'late'}."
+        )
     for index in np.flatnonzero(mistimed):
         long, cause = ("long", "early") if delay[index] > 0 else ("short", "late")
         doubt = " (from one pair only: the fault may be the other shot's)" if count[index] == 1 else ""
@@ -110,8 +127,9 @@ def quality_control(picks: Picks, *, tolerance: float | None = None) -> Quality:
     if not findings and len(a):
         findings.append("No trigger error or wrong position was found.")
     if sound.size:
+        rough = "" if measured or (beside[a] & beside[b]).all() else ", partly because they had to be interpolated"
         findings.append(
-            f"{counted(sound.size, 'reciprocal pair')} of sound records differ by {scatter * 1e3:.1f} ms RMS."
+            f"{counted(sound.size, 'reciprocal pair')} of good records differ by {scatter * 1e3:.1f} ms RMS{rough}."
         )
     if (count == 0).any():
         findings.append(
@@ -122,7 +140,9 @@ def quality_control(picks: Picks, *, tolerance: float | None = None) -> Quality:
     table = {"record": records, "source_x": stated, "found_x": np.where(position != stated, position, np.nan)}
     table |= {"pairs": count, "delay": np.where(count > 0, delay, np.nan)}
     table |= {"bad_trigger": mistimed, "bad_position": misplaced}
-    return Quality(pd.DataFrame(pairs), pd.DataFrame(table), scatter, tuple(findings))
+    return Quality(
+        pd.DataFrame(pairs), pd.DataFrame(table), scatter, scatter / 2**0.5 if measured else None, tuple(findings)
+    )
 
 
 def _shots(picks: Picks) -> list[_Shot]:

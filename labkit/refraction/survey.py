@@ -58,9 +58,7 @@ def prepare(picks: Picks, error: ArrayLike | None) -> Survey:
 
 def _check_speeds(picks: Picks) -> None:
     speed = pd.Series(picks.distance / picks.table["time"].to_numpy())
-    if not SLOWEST <= (typical := speed.median()) <= FASTEST:
-        cause = "The times look like milliseconds: give them in seconds." if typical < SLOWEST else "Check the units."
-        raise InputError(f"The picks imply a typical speed of {typical:.3g} m/s, which no ground has. {cause}")
+    picks.require_seconds()
     shots = speed.groupby(picks.table["source_x"]).median()
     if len(wild := shots[(shots < SLOWEST) | (shots > FASTEST)]):
         cause = "Is it far off the line" if wild.iloc[0] > FASTEST else "Are its times in milliseconds"

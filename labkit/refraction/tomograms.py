@@ -140,7 +140,9 @@ def checkerboard(
     time = tomogram.shots.times(model.values * (1 + pattern)) + np.random.default_rng(seed).normal(0, tomogram.errors)
     smoothing = tomogram.smoothing if np.isfinite(tomogram.smoothing) else None
     with doubts_withheld():  # a pattern that cannot be fitted is one of the possible answers
-        found = _invert(Picks(tomogram.picks.table.assign(time=time)), tomogram.shots, model, smoothing, vertical)
+        found = _invert(
+            Picks(tomogram.picks.table.assign(time=time)), tomogram.shots, model, smoothing, vertical, iterations=10
+        )
     return Checkerboard(model.with_values(pattern), model.with_values(found.known.values / model.values - 1))
 
 

@@ -103,6 +103,19 @@ def test_bad_requests_are_explained(arguments, words):
         plus_minus(FLAT, **arguments)
 
 
+def test_a_hillside_gives_the_velocity_along_it_and_no_warning():
+    cosine, sine = np.cos(np.radians(30)), np.sin(np.radians(30))
+    source, receiver = FLAT.table["source_x"], FLAT.table["receiver_x"]
+    tilted = {"source_x": source * cosine, "source_z": source * sine, "receiver_x": receiver * cosine}
+    result = plus_minus(lk.Picks(FLAT.table.assign(**tilted, receiver_z=receiver * sine)))
+    assert (result.v1, result.v2, result.depth.mean()) == pytest.approx((500, 2000, 8))
+
+
+def test_milliseconds_are_refused():
+    with pytest.raises(lk.InputError, match="look like milliseconds"):
+        plus_minus(lk.Picks(FLAT.table.assign(time=FLAT.table["time"] * 1e3)))
+
+
 def test_one_shot_is_not_enough():
     with pytest.raises(lk.InputError, match="both ends"):
         plus_minus(FLAT.shot(47))

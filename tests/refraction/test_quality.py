@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from support import field, fontaines_picks, fontaines_stations, quietly
+from support import field, flat_picks, fontaines_picks, fontaines_stations, quietly
 
 import labkit as lk
 from labkit.refraction import pick_first_breaks, quality_control
@@ -31,6 +31,18 @@ def test_the_suggested_corrections_mend_the_raw_quarry_line():
     assert quality_control(pick_first_breaks(lk.io.apply_geometry(raw, quality.corrections))).suspects == []
 
 
+def test_a_delay_of_every_record_is_seen_at_the_shots(quarry):
+    table = quarry.picks(0.0003).table
+    assert "near -3 ms" in repr(quality_control(lk.Picks(table.assign(time=table["time"] - 0.003))))
+
+
+def test_only_pairs_at_geophones_give_a_pick_error(quarry):
+    assert quality_control(quarry.picks(0.0005)).pick_error == pytest.approx(0.0005, rel=0.3)
+    between = quality_control(flat_picks([4], [500, 2000], [-2.0, 22, 46], np.arange(0, 45, 4.0)))
+    assert between.pick_error is None
+    assert "interpolated" in repr(between)
+
+
 def test_a_single_shot_is_said_to_be_unchecked(quarry):
     assert "no check of the trigger" in repr(quality_control(quarry.picks().shot(48)))
 
@@ -44,4 +56,4 @@ def test_the_five_faulty_fontaines_records_are_named(placed):
 
 def test_the_published_fontaines_picks_have_their_listed_scatter():
     quality = quality_control(fontaines_picks())
-    assert quality.scatter == pytest.approx(0.00064, abs=0.00004)
+    assert quality.scatter == pytest.approx(0.00064, abs=0.00001)

@@ -89,8 +89,8 @@ _TRIGGER = Formula(
 )
 
 _DIAGNOSIS = Question(
-    options=("sound", "early trigger", "late trigger", "wrong position"),
-    answers={"record 3": "early trigger", "record 4": "sound", "record 7": "wrong position"},
+    options=("good", "early trigger", "late trigger", "wrong position"),
+    answers={"record 3": "early trigger", "record 4": "good", "record 7": "wrong position"},
     hints={
         "record 3": "Is the tip of its V under its star? Does it reach time zero? If the clock starts too soon, "
         "are the times too long or too short?",

@@ -20,7 +20,7 @@ _TIMES = Formula(
         ),
     },
     nudge="Divide each length by its cell's velocity, then add along each row.",
-    moral="While the rays stay put, time is linear in slowness. That is what makes a step solvable.",
+    moral="While the rays stay put, time is linear in 1/v, the slowness. That is what makes a step solvable.",
 )
 
 

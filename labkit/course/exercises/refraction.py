@@ -108,11 +108,11 @@ _DEPTH = Formula(
 )
 
 _BOREHOLE = Question(
-    options=("hidden layer", "slow layer", "late trigger"),
+    options=("hidden layer", "slow layer", "picking noise"),
     answers={"cause": "slow layer"},
     hints={
         "hidden layer": "A hidden layer is faster than you assumed. Would your bedrock be too deep or too shallow?",
-        "late trigger": "A late trigger shortens every time. What does that do to the plus times?",
+        "picking noise": "Noise makes a profile ragged and its error large. Is yours?",
     },
     moral="Time spent in slow clay was read as distance in faster ground.",
 )
