@@ -7,8 +7,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from labkit import core, course, explore, inversion, io, modelling, plot, refraction, signal, sites, statics
-    from labkit.core import FieldWarning, Gather, InputError, Layers, Picks, Section
+    from labkit import core, course, ert, explore, inversion, io, modelling, plot, refraction, signal, sites, statics
+    from labkit.core import ErtData, FieldWarning, Gather, InputError, Layers, Picks, Section
     from labkit.course.checking import check
     from labkit.course.notebook import start_lesson
     from labkit.course.samples import fetch
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "ErtData",
     "FieldWarning",
     "Gather",
     "InputError",
@@ -27,6 +28,7 @@ __all__ = [
     "core",
     "course",
     "data_path",
+    "ert",
     "explore",
     "fetch",
     "inversion",

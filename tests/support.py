@@ -1,6 +1,7 @@
 """What several test files need: the public field files, and small surveys with known answers."""
 
 import csv
+import gzip
 import os
 import warnings
 from contextlib import contextmanager
@@ -23,6 +24,19 @@ FONTAINES_CORRECTIONS = pd.DataFrame(
         "x": [None] * 9 + [40.09],
     }
 )
+
+# The ways in which people's programs save a text file.
+SAVED_AS = {
+    "plain": str.encode,
+    "byte-order mark": lambda text: text.encode("utf-8-sig"),
+    "UTF-16": lambda text: text.encode("utf-16"),
+    "UTF-16 without a mark": lambda text: text.encode("utf-16-be"),
+    "CRLF and blank rows": lambda text: text.replace("\n", "\r\n\r\n").encode(),
+    "title in a code page": lambda text: ("Fontaines Salées\n" + text).encode("cp1252"),
+    "capitals": lambda text: text.upper().encode(),
+    "decimal commas": lambda text: text.replace(",", ";").replace(".", ",").encode(),
+    "gzip": lambda text: gzip.compress(text.encode()),
+}
 
 
 def field(name):

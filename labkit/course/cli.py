@@ -10,7 +10,18 @@ from typing import Any
 
 import labkit
 
-_UNITS = {"dt": "s", "t0": "s", "time": "s", "error": "s", "trigger_shift": "s", "offset": "m"}
+_UNITS = {
+    "dt": "s",
+    "t0": "s",
+    "time": "s",
+    "error": "s",
+    "trigger_shift": "s",
+    "offset": "m",
+    "factor": "m",
+    "resistance": "ohm",
+    "rhoa": "ohm m",
+    "median_rhoa": "ohm m",
+}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -1,5 +1,6 @@
 """Field files in and out. Every reader knows a format by its content, and reads it whole or refuses."""
 
+from labkit.io.ert import read_ert, write_ert
 from labkit.io.geometry import apply_geometry, read_geometry
 from labkit.io.picks import read_picks, write_picks
 from labkit.io.records import read_gather, read_line
@@ -11,11 +12,13 @@ from labkit.io.summary import inspect
 __all__ = [
     "apply_geometry",
     "inspect",
+    "read_ert",
     "read_gather",
     "read_geometry",
     "read_line",
     "read_picks",
     "read_section",
+    "write_ert",
     "write_picks",
     "write_section",
     "write_seg2",

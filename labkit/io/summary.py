@@ -10,11 +10,13 @@ from numpy.typing import ArrayLike
 from labkit.core.errors import FieldWarning
 from labkit.core.gather import POSITIONS, Gather
 from labkit.core.picks import COLUMNS
+from labkit.io.ert import read_named_ert
 from labkit.io.files import PathLike, UnknownFormatError, as_path
 from labkit.io.geometry import VOCABULARY, Geometry, geometry_rows
 from labkit.io.picks import read_named_picks
 from labkit.io.records import read_gather, read_line
 from labkit.io.sections import parse_sections
+from labkit.io.seisimager import is_vs
 from labkit.io.tables import find_table
 from labkit.io.text import Text, read_text
 
@@ -72,6 +74,9 @@ def _text(path: PathLike, geometry: Geometry | None, columns: str | None, time_u
         raise UnknownFormatError(f"{not_text} Nor is it SEG-2, SEG-Y or a whole SU file.") from None
     with suppress(UnknownFormatError):
         return _section(text)
+    if columns is None and not is_vs(text):
+        with suppress(UnknownFormatError):
+            return _ert(text)
     try:
         kind, picks = read_named_picks(path, columns, time_unit, geometry)
     except UnknownFormatError:
@@ -106,6 +111,18 @@ def _section(text: Text) -> Summary:
     counts = dict(zip(("rows", "columns"), grid.values.shape, strict=True))
     ranges = values | {"x": _range(grid.x), "z": _range(grid.z)}
     return {"kind": "section", "format": kind, **counts, "ranges": ranges, "notes": []}
+
+
+def _ert(text: Text) -> Summary:
+    kind, data = read_named_ert(text)
+    counts = {
+        "electrodes": len(data.electrodes),
+        "readings": len(data),
+        "median_rhoa": float(data.table["rhoa"].median()),
+    }
+    ranges = {axis: _range(values) for axis, values in zip("xyz", data.electrodes.T, strict=True)}
+    ranges |= {name: _range(data.table[name]) for name in ("resistance", "rhoa", "factor")}
+    return {"kind": "ert", "format": kind, "layout": data.layout, **counts, "ranges": ranges, "notes": list(data.notes)}
 
 
 def _range(values: ArrayLike) -> list[float] | None:

@@ -15,6 +15,7 @@ Vocabulary = Mapping[str, str]
 
 LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "ft": 0.3048}
 TIMES = {"s": 1.0, "ms": 1e-3, "us": 1e-6}
+VOLTS, AMPERES, PERCENT = {"v": 1.0, "mv": 1e-3}, {"a": 1.0, "ma": 1e-3}, {"percent": 0.01}
 _SPELLINGS = {
     "m": "meter meters metre metres masl",
     "cm": "centimeter centimeters centimetre centimetres",
@@ -23,7 +24,7 @@ _SPELLINGS = {
     "ms": "msec millisecond milliseconds",
     "us": "µs μs usec microseconds",
 }
-_UNITS = {unit: unit for unit in LENGTHS | TIMES} | {
+_UNITS = {unit: unit for unit in LENGTHS | TIMES | VOLTS | AMPERES | PERCENT} | {
     spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()
 }
 _YES, _NO = {"1", "true", "yes", "y", "x"}, {"", "0", "false", "no", "n", "nan", "-"}
@@ -76,15 +77,15 @@ class Table:
 def find_table(text: Text, vocabulary: Vocabulary) -> Table | None:
     """The table under the line, commented or not, whose headings the vocabulary knows best; None if there is none."""
     best: tuple[int, int, Sequence[str]] = (1, -1, ())
-    for index, row in enumerate(text.rows[:200]):
+    for index, row in enumerate(text.rows[:1000]):
         headings: Sequence[str] = row.cells or split(row.comment, text.separator)
         if text.separator == " " or len(headings) == 1:
             headings = _join_units(" ".join(headings).split())
-        known = sum(recognise(heading, vocabulary) is not None for heading in headings)
-        if known > best[0] and not any(map(is_number, headings)):
+        if count := sum(map(is_number, headings)):
+            if best[2] and (is_numeric(row) or count >= 3):
+                break
+        elif (known := sum(recognise(heading, vocabulary) is not None for heading in headings)) > best[0]:
             best = known, index, headings
-        elif best[2] and is_numeric(row):
-            break
     _, index, headings = best
     if not headings:
         return None
@@ -129,11 +130,11 @@ def named_table(text: Text, rows: Sequence[Row], headings: Sequence[str], vocabu
 def recognise(heading: str, vocabulary: Vocabulary) -> tuple[str, str] | None:
     """The meaning and unit of a heading such as ``Source X (ft)``, ``time_ms`` or ``t/s``."""
     lower = heading.lower()
-    words = re.findall(r"[^\W_]+", lower)
+    words = re.findall(r"[^\W_]+", lower.replace("%", " percent"))
     readings = [("".join(words), "")]
     if len(words) > 1 and words[-1] in _UNITS:
         readings.append(("".join(words[:-1]), _UNITS[words[-1]]))
-    elif bracketed := re.fullmatch(r"(.+?)[(\[](.*)[)\]]\s*", lower):
+    if bracketed := re.fullmatch(r"(.+?)[(\[](.*)[)\]]\s*", lower):
         readings.append(("".join(re.findall(r"[^\W_]+", bracketed[1])), bracketed[2].strip()))
     for name, unit in readings:
         for meaning, spellings in vocabulary.items():

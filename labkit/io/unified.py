@@ -14,7 +14,7 @@ from labkit.io.text import Row, Text, is_number, is_numeric
 
 _POINTS = {"x": "", "y": "", "z": "h"}
 _PICKS = {"s": "shot, source", "g": "geophone, receiver", "time": "t, tt", "error": "err", "valid": ""}
-_ELECTRODES = {"a": "c1", "b": "c2", "m": "p1", "n": "p2"}
+ELECTRODE_NAMES = {"a": "c1", "b": "c2", "m": "p1", "n": "p2"}
 
 
 def is_unified(text: Text) -> bool:
@@ -25,25 +25,43 @@ def is_unified(text: Text) -> bool:
     return len(rows[1].filled) in (2, 3) or bool(_names(rows[1:3], _POINTS)) or "point" in rows[0].comment.lower()
 
 
-def parse_sgt(text: Text, notes: list[str]) -> tuple[pd.DataFrame, Table]:
-    """Positions in m and, as written, the times and errors of an .sgt file; and the table that those came from."""
+def holds_resistivity(text: Text) -> bool:
+    """Whether the file is in the unified format, with a line that names four electrodes' columns."""
+    comments = (row for row in text.rows if not row.cells)
+    named = ({recognise(word, ELECTRODE_NAMES) for word in _names([row], ELECTRODE_NAMES)} - {None} for row in comments)
+    return is_unified(text) and any(len(names) == 4 for names in named)
+
+
+def parse_blocks(text: Text, what: str, vocabulary: Vocabulary, usual: str) -> tuple[Table, Table]:
+    """The table of points, and that of `what` was measured, whose columns are the `usual` ones unless it names them."""
     points, rest = _block(text, _after_title(text), "points", _POINTS, "x y z")
-    if rest and len(_names(rest[:3], _ELECTRODES)) >= 4:
-        raise InputError(f"{text.name} holds resistivity readings (a b m n), not first-break picks.")
-    readings, rest = _block(text, rest, "picks", _PICKS, "s g t err")
+    if np.isnan(x := points.numbers("x")).any():
+        raise text.refusal(points.rows[int(np.argmax(np.isnan(x)))], "this point has no x. Give it one.")
+    readings, rest = _block(text, rest, what, vocabulary, usual)
     if rest := [row for row in rest if row.cells]:
         if not _is_count(rest[0]):
             raise text.refusal(
-                rest[0], f"more picks follow than the {len(readings.rows)} announced. Correct the count."
+                rest[0], f"more {what} follow than the {len(readings.rows)} announced. Correct the count."
             )
         if float(rest[0].filled[0].replace(",", ".")) > 0:
             count = len(_block(text, rest, "topography points", _POINTS, "x y z")[0].rows)
-            warn(f"{text.name}: the {count} extra topography points are not kept; shots and geophones have their own.")
+            warn(
+                f"{text.name}: the {count} extra topography points are not kept; the stations have their own "
+                "elevations."
+            )
+    return points, readings
+
+
+def parse_sgt(text: Text, notes: list[str]) -> tuple[pd.DataFrame, Table]:
+    """Positions in m and, as written, the times and errors of an .sgt file; and the table that those came from."""
+    if holds_resistivity(text):
+        raise InputError(f"{text.name} holds resistivity readings (a b m n), not first-break picks. Use read_ert.")
+    points, readings = parse_blocks(text, "picks", _PICKS, "s g t err")
     if not all(name in readings for name in ("s", "g", "time")):
         raise InputError(f"{text.name}: the picks need the columns s, g and t. Name them in a line such as '#s g t'.")
 
     x, z = _coordinates(points, notes)
-    shot, geophone = (_indices(readings, name, len(x)) for name in "sg")
+    shot, geophone = (point_numbers(readings, name, len(x)) for name in "sg")
     table = pd.DataFrame(
         {"source_x": x[shot], "source_z": z[shot], "receiver_x": x[geophone], "receiver_z": z[geophone]}
         | {name: readings.numbers(name) for name in ("time", "error")}
@@ -108,7 +126,7 @@ def _block(text: Text, rows: list[Row], what: str, vocabulary: Vocabulary, usual
     if not all(map(is_number, body[0].cells[:2])):
         raise text.refusal(body[0], f"expected the first of the {what}. Column names go behind a #.")
     names = _names(rows[filled[0] + 1 : filled[1]], vocabulary) or usual.split()[:width]
-    if len(names) > width and what != "picks":  # '#x y z' is often left above two columns
+    if len(names) > width and what.endswith("points"):  # '#x y z' is often left above two columns
         names = names[:width]
     return named_table(text, body, names, vocabulary), rows[filled[count] + 1 :]
 
@@ -116,8 +134,6 @@ def _block(text: Text, rows: list[Row], what: str, vocabulary: Vocabulary, usual
 def _coordinates(points: Table, notes: list[str]) -> tuple[Floats, Floats]:
     """x and elevation. On a 2D line pyGIMLi keeps the elevation in y, unless z is in use."""
     x, y, z = (points.numbers(axis, LENGTHS) for axis in "xyz")
-    if np.isnan(x).any():
-        raise points.text.refusal(points.rows[int(np.argmax(np.isnan(x)))], "this point has no x. Give it one.")
     if not np.nan_to_num(z).any():
         return x, y
     if np.ptp(np.nan_to_num(y)) > 0.09 * np.ptp(x):
@@ -129,9 +145,10 @@ def _coordinates(points: Table, notes: list[str]) -> tuple[Floats, Floats]:
     return x, z
 
 
-def _indices(readings: Table, name: str, points: int) -> Integers:
+def point_numbers(readings: Table, name: str, points: int, remote: bool = False) -> Integers:
+    """A column of point numbers, counted from 0. With `remote`, a 0 in the file is allowed, and becomes −1."""
     numbers = readings.numbers(name)
-    wrong = ~np.isin(numbers, np.arange(1, points + 1))
+    wrong = ~np.isin(numbers, np.arange(1 - remote, points + 1))
     if wrong.any():
         raise readings.text.refusal(
             readings.rows[int(np.argmax(wrong))],

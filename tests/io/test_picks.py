@@ -1,6 +1,5 @@
-import gzip
-
 import pytest
+from support import SAVED_AS
 
 import labkit as lk
 
@@ -9,17 +8,6 @@ TABLE = "source_x,receiver_x,time_ms\n0,2.5,6.25\n0,10,20.5\n12.5,2.5,21\n"
 SGT = "4 # points\n#x y\n0 0\n2.5 0\n10 0\n12.5 0\n3 # picks\n#s g t\n1 2 0.00625\n1 3 0.0205\n4 2 0.021\n"
 VS = "1996 0 3.0\n0 2 2.5\n0 2 0\n2.5 6.25 1\n10 20.5 1\n12.5 1 0\n2.5 21 1\n0 0\n0\n0 0\n"
 REFLEXW = "2.5\t6.25\t0\t0\t0\t2.5\t0\n10\t20.5\t0\t0\t0\t10\t0\n2.5\t21\t12.5\t0\t0\t2.5\t0\n"
-SAVED_AS = {
-    "plain": str.encode,
-    "byte-order mark": lambda text: text.encode("utf-8-sig"),
-    "UTF-16": lambda text: text.encode("utf-16"),
-    "UTF-16 without a mark": lambda text: text.encode("utf-16-be"),
-    "CRLF and blank rows": lambda text: text.replace("\n", "\r\n\r\n").encode(),
-    "title in a code page": lambda text: ("Fontaines Salées\n" + text).encode("cp1252"),
-    "capitals": lambda text: text.upper().encode(),
-    "decimal commas": lambda text: text.replace(",", ";").replace(".", ",").encode(),
-    "gzip": lambda text: gzip.compress(text.encode()),
-}
 
 
 @pytest.fixture

@@ -18,7 +18,18 @@ PICKS = lk.Picks(
     | {"receiver_z": [5.25, 6, 5.25, 5], "time": [0.005, 0.1 / 7, 0.012, 0.0143], "error": 0.0005}
 )
 SECTION = lk.Section([0, 1.5, 4], [[10, 10.1, 10.3], [9, 9, 9.1], [7, 7, 7]], [[500, 1e3 / 3], [np.nan, 2e3]])
+READINGS = {
+    "a": [0, 1, 0],
+    "b": [3, 0, -1],
+    "m": [1, 2, 1],
+    "n": [2, 3, 2],
+    "resistance": [2.5, 1 / 3, 4],
+    "error": 0.02,
+}
+ERT = lk.ErtData([[0, 0, 10], [2, 0, 10.5], [4, 0, 10.25], [6.5, 0, 11]], READINGS | {"ip": [1.5, -2, 3]})
 WRITERS = {
+    "a.ohm": lambda path, **options: lk.io.write_ert(path, ERT, **options),
+    "a.dat": lambda path, **options: lk.io.write_ert(path, ERT, "res2dinv", **options),
     "s.csv": lambda path, **options: lk.io.write_section(path, SECTION, **options),
     "s.vtk": lambda path, **options: lk.io.write_section(path, SECTION, **options),
     "a.sg2": lambda path, **options: lk.io.write_seg2(path, small_gather(3, 12), **options),
@@ -55,6 +66,19 @@ def test_sections_read_back_equal(tmp_path, name):
         lk.io.read_section(path)
 
 
+@pytest.mark.parametrize("name", ["a.ohm", "a.dat"])
+def test_resistivity_readings_read_back_equal(tmp_path, name):
+    back = lk.io.read_ert(WRITERS[name](tmp_path / name))
+    assert np.array_equal(back.electrodes, ERT.electrodes)
+    pd.testing.assert_frame_equal(back.table, ERT.table, rtol=1e-12)
+
+
+@pytest.mark.full
+def test_pygimli_reads_our_resistivity_readings(tmp_path):
+    data = pytest.importorskip("pygimli").DataContainerERT(str(WRITERS["a.ohm"](tmp_path / "a.ohm")))
+    assert (list(data["b"]), list(data["r"])) == (READINGS["b"], READINGS["resistance"])
+
+
 def test_a_name_that_a_spreadsheet_would_run_is_refused(tmp_path):
     with pytest.raises(lk.InputError, match="cannot name a column"):
         lk.io.write_section(tmp_path / "s.csv", SECTION, "=1+1")
@@ -88,7 +112,7 @@ def test_damage_gives_data_or_a_refusal(tmp_path, name):
         path.write_bytes(bytes(changes.get(at, old) for at, old in enumerate(whole))[:cut])
         with quietly(), contextlib.suppress(lk.InputError):
             summary = lk.io.inspect(path)
-            assert summary.get("traces") or summary.get("picks") or summary.get("rows")
+            assert summary.get("traces") or summary.get("picks") or summary.get("rows") or summary.get("readings")
 
     read()
 
