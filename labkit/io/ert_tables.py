@@ -29,7 +29,13 @@ _PLACES = {
     for column, electrode in enumerate(ELECTRODES)
 }
 _INSTRUMENT = _PLACES | _VALUES | {"deviation": "dev, dev rho, var", "ip": "m", "note": "m adr, dev m"}
-_SOUNDING = _VALUES | {"half_ab": "ab 2, l 2", "half_mn": "mn 2", "wenner": "a, spacing", "factor": "k"}
+_SOUNDING = _VALUES | {
+    "half_ab": "ab 2, l 2",
+    "half_mn": "mn 2",
+    "wenner": "a, spacing",
+    "factor": "k",
+    "electrode": "b",
+}
 _REMOTE_MARKS = (99999, 999999, 9999999)
 
 
@@ -75,6 +81,8 @@ def parse_instrument_table(text: Text) -> tuple[str, Parsed] | None:
     if again := [row for row in text.rows[log or len(text.rows) :] if "A(x)" in row.cells]:
         raise text.refusal(again[0], "a second table of readings begins. Export one task to a file.")
     positions = np.transpose([table.numbers(name, LENGTHS) for name in _PLACES]).reshape(-1, 3, 4).swapaxes(1, 2)
+    if (blank := np.isnan(positions[:, ::2, 0]).any(axis=1)).any():
+        raise text.refusal(table.rows[int(np.argmax(blank))], "A or M has no position. Mend or remove the line.")
     positions[..., 1:] = np.nan_to_num(positions[..., 1:])
     electrodes, used = placed(positions)
     columns = _measured(table) | {"ip": table.numbers("ip"), "deviation": _scaled(table, "deviation", PERCENT, 0.01)}
@@ -87,6 +95,11 @@ def parse_sounding(text: Text) -> Parsed | None:
     table = find_table(text, _SOUNDING)
     if table is None or not ("half_ab" in table or "wenner" in table) or not any(name in table for name in _VALUES):
         return None
+    if "electrode" in table:
+        raise InputError(
+            f"{text.name} lists a, b, m and n, but no counted list of electrodes comes first, as the unified "
+            "format needs."
+        )
     spacing = table.numbers("wenner", LENGTHS)
     outer = table.numbers("half_ab", LENGTHS) if "half_ab" in table else 1.5 * spacing
     inner = table.numbers("half_mn", LENGTHS) if "half_mn" in table else 0.5 * spacing

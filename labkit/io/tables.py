@@ -1,6 +1,7 @@
 """Tables whose columns are found by name, with the unit taken from the heading."""
 
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -129,7 +130,7 @@ def named_table(text: Text, rows: Sequence[Row], headings: Sequence[str], vocabu
 
 def recognise(heading: str, vocabulary: Vocabulary) -> tuple[str, str] | None:
     """The meaning and unit of a heading such as ``Source X (ft)``, ``time_ms`` or ``t/s``."""
-    lower = heading.lower()
+    lower = unicodedata.normalize("NFKC", heading).lower()
     words = re.findall(r"[^\W_]+", lower.replace("%", " percent"))
     readings = [("".join(words), "")]
     if len(words) > 1 and words[-1] in _UNITS:

@@ -105,3 +105,15 @@ def test_a_pick_corrected_with_the_mouse_is_in_the_saved_file(browser, lab):
     # The axes show x from -2 to 96 m and time from -7 to 120 ms, inside their labels and caption.
     assert (pick["record"], pick["receiver_x"]) == (1, pytest.approx(47, abs=4))
     assert pick["time"] == pytest.approx(0.018, abs=0.006)
+
+
+def test_the_smoothing_slider_in_lesson_03_inverts_again(browser, lab):
+    page = run_lesson(browser, lab, "03_refraction_tomography.ipynb")
+    explorer = page.locator(".jp-OutputArea-output", has_text="Smoothing λ").last
+    picture = explorer.locator("img")
+    scroll_to(page, picture)
+    before = picture.screenshot()
+    track = explorer.locator(".noUi-base").first
+    track.click(position={"x": 0.97 * track.bounding_box()["width"], "y": 1})
+    eventually(lambda: picture.screenshot() != before)
+    expect(explorer).not_to_contain_text("Working")

@@ -93,6 +93,8 @@ def test_other_layouts_are_recognised(read, points, layout):
         (WENNER["res2dinv"].replace("125.6637\n", "125.6637\n5 2 100\n"), "line 8: .* count above too small"),
         (WENNER["res2dinv"].replace("2.0\n1\n", "2.0\n12\n"), "crosshole"),
         (WENNER["agi"].replace("Records: 1", "Records: 2"), "2 records are announced and 1 follow"),
+        ("a b m n rhoa\n1 4 2 3 100\n", "no counted list of electrodes"),
+        (WENNER["syscal"].replace("0.00", "", 1), "line 2: A or M has no position"),
         ("time,x\n1,2\n", "not resistivity data"),
     ],
 )
