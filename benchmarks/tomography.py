@@ -58,7 +58,7 @@ def twin(site: lk.sites.RefractionTwin) -> None:
     mesh = manager.paraDomain
     nodes = np.array(mesh.positions())
     triangles = Triangulation(nodes[:, 0], nodes[:, 1], [list(cell.ids()) for cell in mesh.cells()])
-    cells = triangles.get_trifinder()(x, site.section.surface(x) - depth)
+    cells = np.asarray(triangles.get_trifinder()(x, site.section.surface(x) - depth))
     true, mine, theirs = site.section.at(x, depth), ours.known.at(x, depth), np.array(manager.model)[cells]
     true = np.where(np.isnan(true), site.section.values[-1].mean(), true)  # a twin's mesh stops inside its half-space
     both = (cells >= 0) & (np.array(manager.rayCoverage())[cells] > 0) & np.isfinite(mine)
