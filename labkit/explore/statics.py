@@ -60,7 +60,7 @@ def scaled_statics() -> Explorer:
         site = sites.line_104(wave)
         x = site.x[::5]
         bases = np.array([site.depth(x, interface) for interface in range(len(site.depths))])
-        speeds = [np.broadcast_to(np.asarray(speed), site.x.shape)[::5] for speed in site.velocities[:-1]]
+        speeds = [site.velocity(x, layer) for layer in range(len(site.depths))]
         ground, thickness = np.asarray(site.surface)[::5], np.maximum(np.diff(bases, axis=0, prepend=0), 0)
         curves[wave] = 1e3 * statics.datum_static(
             ground, thickness, speeds, datum=600, replacement_velocity=replacement

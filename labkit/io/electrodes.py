@@ -9,7 +9,7 @@ from labkit.core.arrays import Floats, finite, spacing
 from labkit.core.errors import InputError, warn
 from labkit.io.files import PathLike
 from labkit.io.tables import LENGTHS, find_table
-from labkit.io.text import is_numeric, read_text
+from labkit.io.text import after_title, read_text
 
 _VOCABULARY = {
     "x": "position, distance, chainage, easting",
@@ -74,7 +74,6 @@ def _read(path: PathLike) -> tuple[str, Floats]:
                 table.rows[int(np.argmax(blank))], "a coordinate is missing. Fill it in, or remove the line."
             )
         return text.name, points
-    rows = [row for row in text.rows if row.cells]
-    rows = rows[next((at for at, row in enumerate(rows) if is_numeric(row)), len(rows)) :]
+    rows = after_title([row for row in text.rows if row.cells])
     width = len(rows[0].filled) if rows else 0
     return text.name, np.array([text.numbers(row, f"{width} coordinates", width)[:width] for row in rows])

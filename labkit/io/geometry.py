@@ -11,7 +11,7 @@ from labkit.core.errors import InputError, listing, warn
 from labkit.core.gather import POSITIONS, Gather, along_line, signed_offset
 from labkit.io.files import PathLike
 from labkit.io.tables import LENGTHS, TIMES, Table, find_table, named_table
-from labkit.io.text import Row, Text, is_numeric, read_text
+from labkit.io.text import Row, Text, after_title, read_text
 
 Geometry: TypeAlias = PathLike | pd.DataFrame | tuple[PathLike, PathLike]
 
@@ -202,8 +202,7 @@ def _interpolate_elevations(headers: pd.DataFrame, found: dict[str, Floats], gro
 
 def _station_list(path: PathLike, end: str) -> pd.DataFrame:
     text = read_text(path)
-    rows = [row for row in text.rows if row.cells]
-    rows = rows[next((index for index, row in enumerate(rows) if is_numeric(row)), len(rows)) :]
+    rows = after_title([row for row in text.rows if row.cells])
     layouts = {2: "x", 3: "xz", 4: "xyz"}
     if not rows or len(rows[0].cells) not in layouts:
         raise InputError(f"{text.name} is not a list of stations: each row should be number x z, or number x y z.")

@@ -9,7 +9,7 @@ from labkit.core.errors import InputError, warn
 from labkit.core.resistivity import ELECTRODES, REMOTE, ErtData, half_space_factor
 from labkit.io.electrodes import draped
 from labkit.io.ert_tables import Parsed, placed
-from labkit.io.text import Row, Text, is_number, is_numeric
+from labkit.io.text import Row, Text, after_title, is_number, is_numeric
 
 _GENERAL = 11
 _WITH_N = (3, 6, 7)
@@ -50,14 +50,14 @@ class _Cursor:
 
 def is_res2dinv(text: Text) -> bool:
     """Whether a title is followed by lone numbers: a spacing, an array's code and at least one more."""
-    rows = _after_title(text)
+    rows = _body(text)
     lone = [row for row in rows[:5] if is_numeric(row)]
     return len(lone) >= 3 and all(len(row.filled) == 1 for row in lone) and is_numeric(rows[1])
 
 
 def parse_res2dinv(text: Text, notes: list[str]) -> Parsed:
     """The electrodes, at their true positions, and the readings."""
-    cursor = _Cursor(text, _after_title(text))
+    cursor = _Cursor(text, _body(text))
     cursor.numbers("the electrode spacing", 1)
     code = cursor.setting("the array's code", range(1, 16))
     if code not in (*range(1, 8), _GENERAL):
@@ -126,10 +126,9 @@ def format_res2dinv(data: ErtData) -> str:
     return "\n".join([*lines, *"0000"]) + "\n"
 
 
-def _after_title(text: Text) -> list[Row]:
+def _body(text: Text) -> list[Row]:
     """The first line is the title, even if it is a number."""
-    rows = [row for row in text.rows if row.filled and row.line > 1]
-    return rows[next((at for at, row in enumerate(rows) if is_numeric(row)), len(rows)) :]
+    return after_title([row for row in text.rows if row.filled and row.line > 1])
 
 
 def _general(cursor: _Cursor) -> tuple[Floats, Floats, list[float]]:

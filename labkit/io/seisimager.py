@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from labkit.io.text import Row, Text, is_numeric
+from labkit.io.text import Row, Text, after_title
 
 
 def is_vs(text: Text) -> bool:
@@ -42,5 +42,4 @@ def parse_vs(text: Text) -> pd.DataFrame:
 
 
 def _body(text: Text) -> list[Row]:
-    rows = [row for row in text.rows if row.cells]
-    return rows[next((at for at, row in enumerate(rows) if is_numeric(row)), len(rows)) :]
+    return after_title([row for row in text.rows if row.cells])

@@ -4,6 +4,7 @@ import codecs
 import csv
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from labkit.core.errors import InputError
@@ -98,6 +99,11 @@ def is_blank(cell: str) -> bool:
 def is_numeric(row: Row) -> bool:
     """Whether a row holds numbers and nothing else."""
     return any(map(is_number, row.cells)) and all(is_number(cell) or is_blank(cell) for cell in row.cells)
+
+
+def after_title(rows: Sequence[Row]) -> list[Row]:
+    """The rows from the first that holds only numbers; none if there is no such row."""
+    return list(rows[next((at for at, row in enumerate(rows) if is_numeric(row)), len(rows)) :])
 
 
 def read_text(path: PathLike) -> Text:

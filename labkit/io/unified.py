@@ -10,7 +10,7 @@ from labkit.core.arrays import Floats, Integers
 from labkit.core.errors import InputError, warn
 from labkit.core.picks import Picks
 from labkit.io.tables import LENGTHS, Table, Vocabulary, named_table, recognise
-from labkit.io.text import Row, Text, is_number, is_numeric
+from labkit.io.text import Row, Text, after_title, is_number
 
 _POINTS = {"x": "", "y": "", "z": "h"}
 _PICKS = {"s": "shot, source", "g": "geophone, receiver", "time": "t, tt", "error": "err", "valid": ""}
@@ -19,7 +19,7 @@ ELECTRODE_NAMES = {"a": "c1", "b": "c2", "m": "p1", "n": "p2"}
 
 def is_unified(text: Text) -> bool:
     """Whether the first numbers are a lone count, with rows of coordinates or their names under it."""
-    rows = _after_title(text)
+    rows = after_title(text.rows)
     if len(rows) < 2 or not _is_count(rows[0]):
         return False
     return len(rows[1].filled) in (2, 3) or bool(_names(rows[1:3], _POINTS)) or "point" in rows[0].comment.lower()
@@ -34,7 +34,7 @@ def holds_resistivity(text: Text) -> bool:
 
 def parse_blocks(text: Text, what: str, vocabulary: Vocabulary, usual: str) -> tuple[Table, Table]:
     """The table of points, and that of `what` was measured, whose columns are the `usual` ones unless it names them."""
-    points, rest = _block(text, _after_title(text), "points", _POINTS, "x y z")
+    points, rest = _block(text, after_title(text.rows), "points", _POINTS, "x y z")
     if np.isnan(x := points.numbers("x")).any():
         raise text.refusal(points.rows[int(np.argmax(np.isnan(x)))], "this point has no x. Give it one.")
     readings, rest = _block(text, rest, what, vocabulary, usual)
@@ -85,10 +85,6 @@ def format_sgt(picks: Picks) -> str:
         + f"{len(readings)} # measurements\n#"
         + readings.to_csv(sep=" ", index=False, lineterminator="\n")
     )
-
-
-def _after_title(text: Text) -> list[Row]:
-    return list(text.rows[next((at for at, row in enumerate(text.rows) if is_numeric(row)), len(text.rows)) :])
 
 
 def _is_count(row: Row) -> bool:

@@ -20,7 +20,7 @@ def spread(site: RefractionTwin, *, ax: Axes | None = None) -> Axes:
     floor = tops[-1].min() - 0.35 * height
     for n, (top, base) in enumerate(zip(tops, [*tops[1:], np.full(len(x), floor)], strict=True)):
         ax.fill_between(x, top, base, color=layer_colour(n, len(tops)), linewidth=0)
-        speeds = np.broadcast_to(np.asarray(site.velocities[n]), x.shape)
+        speeds = site.velocity(x, n)
         for at in {len(x) // 12, len(x) * 11 // 12 if np.ptp(speeds) else len(x) // 12}:
             if top[at] - base[at] > 0.1 * height:
                 ax.text(x[at], (top[at] + base[at]) / 2, f"{speeds[at]:.0f} m/s", ha="center", va="center")

@@ -105,9 +105,7 @@ class RefractionTwin:
         places, top, twins = finite("x", x), max(reflectors), (self, up or self)
         down = self.one_way_times(places, top)
         first = down + (down if up is None else up.one_way_times(places, top))
-        slowness = sum(
-            1 / np.interp(places, t.x, np.broadcast_to(np.asarray(t.velocities[-1]), t.x.shape)) for t in twins
-        )
+        slowness = sum(1 / twin.velocity(places) for twin in twins)
         arrivals = [first + (top - level) * slowness for level in reflectors]
         times, f = self.dt * np.arange(round(1.5 * np.max(arrivals) / self.dt)), twins[1].frequency
         waves = sum((-0.8) ** n * ricker(times - time[:, None], f) for n, time in enumerate(arrivals))
@@ -118,14 +116,19 @@ class RefractionTwin:
 
     def depth(self, x: ArrayLike, interface: int = -1) -> Floats:
         """True depth to an interface (0 is the first; the deepest by default) below `x`, m."""
-        return np.asarray(
-            np.interp(finite("x", x), self.x, np.broadcast_to(np.asarray(self.depths[interface]), self.x.shape))
-        )
+        return self._at(x, self.depths[interface])
+
+    def velocity(self, x: ArrayLike, layer: int = -1) -> Floats:
+        """True velocity at the top of a layer (0 is the first; the half-space by default) below `x`, m/s."""
+        return self._at(x, self.velocities[layer])
+
+    def _at(self, x: ArrayLike, values: ArrayLike) -> Floats:
+        return np.asarray(np.interp(finite("x", x), self.x, np.broadcast_to(np.asarray(values), self.x.shape)))
 
     def layers(self, x: float) -> Layers:
         """The true layers below `x`, as if they were flat."""
         bases = [self.depth(x, interface) for interface in range(len(self.depths))]
-        speeds = [np.interp(x, self.x, np.broadcast_to(np.asarray(v), self.x.shape)) for v in self.velocities]
+        speeds = [self.velocity(x, layer) for layer in range(len(self.velocities))]
         return Layers(np.maximum(np.diff([0.0, *bases]), 1e-6), vp=speeds)
 
     @cached_property
