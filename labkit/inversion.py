@@ -119,6 +119,8 @@ def gauss_newton(
     robust: bool = False,
     blocky: bool = False,
     iterations: int = 40,
+    least_smoothing: float = 0.0,
+    near: bool = False,
 ) -> Inversion[Floats]:
     """Fit a model to data. It warns if it ends far from χ² = 1.
 
@@ -150,27 +152,36 @@ def gauss_newton(
         Penalise the size of each step in the model instead of its square, which allows sharp boundaries.
     iterations
         The most to take.
+    least_smoothing
+        The search keeps λ above this times √χ², so that data which cannot be fitted do not get a wild model.
+    near
+        The start is an earlier result, so with a given `smoothing` the first steps need not be cautious.
     """
     problem = _Problem(forward, jacobian, observed, errors, start, roughness, reference, log, bounds, robust, blocky)
     if smoothing is not None:
         positive("smoothing", smoothing)
+        problem.caution = smoothing if near else 0.0
     if not isinstance(iterations, int | np.integer) or iterations < 0:
         raise InputError(f"iterations is {iterations!r}: give a whole number.")
     trail = [problem.state(problem.start, smoothing or np.nan, 0.0)]
     if not np.isfinite(trail[0].misfit):
         raise InputError("The starting model predicts data that are not finite numbers. Start from another.")
     reason = f"it reached the limit of {counted(iterations, 'iteration')}"
-    gains = [1.0]
+    gains, cautions = [1.0], [np.inf]
     for _ in progress(range(iterations), "Inverting"):
         if smoothing is None and len(trail) == 1 and trail[0].misfit <= 1 + _NEAR_ENOUGH:
             reason = "the starting model fits already"
             break
         now = trail[-1]
-        new, gain = problem.step(now, smoothing or _next_smoothing(trail, problem.caution))
+        least = least_smoothing * np.sqrt(now.misfit)
+        new, gain = problem.step(now, smoothing or float(np.maximum(_next_smoothing(trail, problem.caution), least)))
         trail.append(new)
         gains.append(gain)
+        cautions.append(problem.caution)
         if smoothing is not None:
-            if max(gains[-1:] if problem.caution <= smoothing else gains[-3:]) < 0.01:
+            # Steps that are held back by caution gain little, so wait for as long as they are growing bolder.
+            settled = cautions[-1] > cautions[-3:][0] / 2 and max(gains[-3:]) < 0.01
+            if settled or (problem.caution <= smoothing and gain < 0.01):
                 reason = "a further step gains under 1 %"
                 break
         elif abs(new.misfit - 1) <= _NEAR_ENOUGH or (1 < new.misfit < 1.09 and 0 <= now.misfit - new.misfit < 0.03):
@@ -178,6 +189,9 @@ def gauss_newton(
             break
         elif new.misfit < 1 and new.roughness < 1e-4 * max(state.roughness for state in trail):
             reason = "even the smoothest model fits"
+            break
+        elif new.smoothing == least and new.misfit > max(0.95 * now.misfit, 1) and gain < 0.03:
+            reason = "a closer fit would need too rough a model"
             break
         elif kept := _stalled(trail):
             trail, reason = trail[:kept], "less smoothing no longer improves the fit"

@@ -14,7 +14,7 @@ from labkit.io.files import write_bytes
 
 def compile_kernels() -> None:
     """Run every numba kernel once on a tiny survey, so that no lesson waits for the compiler."""
-    from labkit import modelling, refraction, sites
+    from labkit import ert, modelling, refraction, sites
 
     x = np.arange(0, 25.0)
     site = sites.RefractionTwin("warm-up", x, [3.0], [500.0, 2000.0], sources=x[:1], receivers=x[2::2])
@@ -23,6 +23,7 @@ def compile_kernels() -> None:
     with doubts_withheld(), contextlib.redirect_stderr(io.StringIO()):  # a progress bar would time the compiler
         for precision in (np.float32, np.float64):
             refraction.pick_first_breaks(record.with_data(record.data.astype(precision)))
+        ert.invert(sites.ErtTwin("warm-up", 8, 1.0, ("clay", 10.0), []).measure("wenner"))
 
 
 def open_lab(folder: Path, first: str | None, browser: bool, port: int | None) -> None:

@@ -7,6 +7,14 @@ from labkit.explore.first_breaks import reciprocity, sta_lta
 from labkit.explore.inversion import gauss_newton, tomography
 from labkit.explore.picker import PickingTool, picking
 from labkit.explore.refraction import dipping_refractor, head_waves, plus_minus
+from labkit.explore.resistivity import (
+    array_sensitivity,
+    current_flow,
+    ert_smoothing,
+    ert_topography,
+    pseudosection,
+    sounding,
+)
 from labkit.explore.statics import datum, scaled_statics
 from labkit.explore.traces import filtering, ruler, sampling, wavelets
 
@@ -25,23 +33,35 @@ ALL: tuple[Callable[[], Explorer], ...] = (
     tomography,
     datum,
     scaled_statics,
+    current_flow,
+    array_sensitivity,
+    pseudosection,
+    sounding,
+    ert_smoothing,
+    ert_topography,
 )
 
 __all__ = [
     "ALL",
     "Explorer",
     "PickingTool",
+    "array_sensitivity",
+    "current_flow",
     "datum",
     "dipping_refractor",
+    "ert_smoothing",
+    "ert_topography",
     "filtering",
     "gauss_newton",
     "head_waves",
     "picking",
     "plus_minus",
+    "pseudosection",
     "reciprocity",
     "ruler",
     "sampling",
     "scaled_statics",
+    "sounding",
     "sta_lta",
     "tomography",
     "wavelets",

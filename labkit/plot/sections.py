@@ -7,17 +7,15 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import QuadMesh
 from matplotlib.colors import LogNorm, Normalize
-from matplotlib.ticker import LogLocator, StrMethodFormatter
 
 from labkit.core.arrays import Floats, spacing
 from labkit.core.earth import Section
 from labkit.plot.refraction import POSITION_LABEL
-from labkit.plot.style import BLUE, INK, WIDTH, axes, plain
+from labkit.plot.style import BLUE, INK, UNKNOWN, WIDTH, axes, colour_bar
 from labkit.refraction import Checkerboard, LayerModel, Tomogram
 from labkit.sites import RefractionTwin
 
 VELOCITY_LABEL = "Velocity (m/s)"
-_UNKNOWN = "#e4e4e4"
 _MOST_RAYS = 250
 
 
@@ -77,7 +75,7 @@ def residuals(result: Tomogram | LayerModel) -> Axes:
         table["receiver_x"], table["source_x"], size, scaled, "s", "RdBu_r", vmin=-4, vmax=4, linewidths=0
     )
     left.figure.colorbar(dots, label="(Observed − predicted) / error", extend="both")
-    left.set(xlabel="Geophone position (m)", ylabel="Shot position (m)", facecolor=_UNKNOWN)
+    left.set(xlabel="Geophone position (m)", ylabel="Shot position (m)", facecolor=UNKNOWN)
     bins = np.linspace(-5, 5, 31)
     right.hist(np.clip(scaled, -5, 5), bins.tolist(), color=BLUE)
     bell = np.linspace(-5, 5, 200)
@@ -101,15 +99,9 @@ def checkerboard(test: Checkerboard) -> Axes:
 def cells(ax: Axes, model: Section, label: str, depth: float | None, **look: Any) -> QuadMesh:
     """Draw a section's cells with a colour bar, and set the axes to fit."""
     x, ground = np.broadcast_to(model.x, model.z.shape), model.z[0]
-    ax.fill_between(model.x, ground, model.z[-1], color=_UNKNOWN, linewidth=0, zorder=0)
+    ax.fill_between(model.x, ground, model.z[-1], color=UNKNOWN, linewidth=0, zorder=0)
     mesh = ax.pcolormesh(x, model.z, model.values, **look)
-    bar = ax.figure.colorbar(mesh, ax=ax, label=plain(label), pad=0.02)
-    if isinstance(mesh.norm, LogNorm):
-        bar.ax.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
-        bar.minorticks_off()
-        low, high = mesh.get_clim()
-        ticks = (1,) if high > 1000 * low else (1, 2, 5) if high > 15 * low else (1, 1.5, 2, 3, 5, 7)
-        bar.ax.yaxis.set_major_locator(LogLocator(subs=ticks))
+    colour_bar(ax, mesh, label)
     floor = model.z[-1].max() if depth is None else max(ground.min() - depth, model.z[-1].min())
     floor = min(floor, ground.min() - 0.5 * (ground - model.z[-1]).min()) if depth is None else floor
     ax.set(xlabel=POSITION_LABEL, ylabel="Elevation (m)", xlim=model.x[[0, -1]])

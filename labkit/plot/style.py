@@ -6,9 +6,14 @@ import matplotlib as mpl
 import matplotlib.pyplot as plt
 from cycler import cycler
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import LogNorm
+from matplotlib.ticker import LogLocator, NullLocator, StrMethodFormatter
 
 BLUE, RED, GREEN, ORANGE, PURPLE, SKY = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9"
 INK, GREY = "#1a1a1a", "#8c8c8c"
+UNKNOWN = "#e4e4e4"
 COLOURS = (BLUE, RED, GREEN, ORANGE, PURPLE, SKY, INK)
 MARKERS = "os^Dv"
 GROUND = ("#f3e6c8", "#d9c7a0", "#b9bec4", "#98a0a8")  # layers, from the top down
@@ -51,6 +56,22 @@ def plain(text: object) -> str:
 def legend_above(ax: Axes, columns: int = 5) -> None:
     """A legend in a row above the axes, where it hides no data."""
     ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, borderaxespad=0.1, columnspacing=1.2)
+
+
+def colour_bar(ax: Axes, picture: ScalarMappable, label: str) -> None:
+    """A colour bar beside the axes."""
+    bar = ax.figure.colorbar(picture, ax=ax, label=plain(label), pad=0.02)
+    if isinstance(picture.norm, LogNorm):
+        round_ticks(bar.ax.yaxis, *picture.get_clim())
+
+
+def round_ticks(axis: Axis, low: float, high: float) -> None:
+    """Plain numbers on a logarithmic axis that runs from `low` to `high`."""
+    axis.set_major_formatter(StrMethodFormatter("{x:g}"))
+    axis.set_minor_locator(NullLocator())
+    ticks: tuple[float, ...] = (1,) if high > 1000 * low else (1, 2, 5) if high > 15 * low else (1, 1.5, 2, 3, 5, 7)
+    ticks = ticks if high > 3 * low else (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
+    axis.set_major_locator(LogLocator(subs=ticks))
 
 
 def layer_colour(layer: int, layers: int) -> str:

@@ -5,11 +5,14 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from labkit.core.gather import Gather
-from labkit.io import write_seg2
+from labkit.core.resistivity import ELECTRODES, ErtData
+from labkit.io import write_ert, write_seg2
 from labkit.io.files import write_bytes
 from labkit.sites.refraction import quarry, terrace
+from labkit.sites.resistivity import gravel_pit, hillside, rainbow_lake_ert
 
 _NOTE = "SYNTHETIC: computed by labkit from an invented earth."
 _FIELD_NOTES = """\
@@ -23,6 +26,12 @@ record,channel,x,z,shift_ms,reversed,dead,note
 
 
 def write_all(folder: Path) -> None:
+    """Every synthetic file."""
+    _write_refraction(folder)
+    _write_resistivity(folder)
+
+
+def _write_refraction(folder: Path) -> None:
     """One terrace shot; the quarry line with right headers; and the same line with a day's mistakes, and its notes."""
     write_seg2(folder / "terrace.sg2", terrace().record(), note=_NOTE, overwrite=True)
     site = quarry()
@@ -46,6 +55,32 @@ def _with_mistakes(line: Gather) -> Gather:
     headers = line.headers.assign(source_z=np.nan, receiver_z=np.nan, offset=np.nan)
     headers.loc[record == 7, "source_x"] = 62.0
     return replace(line, data=data, headers=headers)
+
+
+def _write_resistivity(folder: Path) -> None:
+    """The gravel pit and Rainbow Lake as clean files, and the hillside as a Syscal exports it, with its levels."""
+    lines = {"gravel_pit.dat": gravel_pit().measure("wenner", noise=0.02)}
+    for spacing in (15, 30):
+        twin = rainbow_lake_ert(spacing)
+        lines[f"rainbow_lake_{spacing}m.dat"] = twin.measure("wenner", spread=40, roll=20, noise=0.028, seed=spacing)
+    for name, data in lines.items():
+        table = data.table[ELECTRODES].assign(resistance=[float(f"{r:.5g}") for r in data.table["resistance"]])
+        path = write_ert(folder / name, ErtData(data.electrodes.round(2), table), "res2dinv", overwrite=True)
+        write_bytes(path, _NOTE.encode() + b"\n" + path.read_bytes().partition(b"\n")[2], overwrite=True)
+
+    site, random = hillside(), np.random.default_rng(0)
+    true = site.measure("dipole-dipole", levels=6, dipoles=(1, 2, 4)).table
+    table = pd.concat([true, true.rename(columns=dict(zip("abmn", "mnab", strict=True)))])
+    resistance = table["resistance"].to_numpy()
+    resistance = resistance + (0.015 * resistance + 0.0003) * random.normal(size=len(table))
+    loose = table[["m", "n"]].eq(22).any(axis=1).to_numpy()  # a poor contact spoils the voltages measured with it
+    resistance += loose * (0.25 * resistance + 0.01) * random.normal(size=len(table))
+    export = (site.spacing * table[ELECTRODES]).set_axis([f"Spa.{n}" for n in range(1, 5)], axis=1)
+    export = export.assign(Rho=(resistance * table["factor"]).round(2), Vp=(200 * resistance).round(3), In=200.0)
+    levels = pd.DataFrame(site.places[:, ::2].round(2), columns=["x", "z"])
+    for name, rows in {"hillside_syscal.csv": export, "hillside_levels.csv": levels}.items():
+        text = f"# {_NOTE}\n" + rows.to_csv(index=False, lineterminator="\n")
+        write_bytes(folder / name, text.encode(), overwrite=True)
 
 
 if __name__ == "__main__":
