@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from matplotlib.tri import Triangulation
+from peers import cells_at
 from pygimli.physics import traveltime
 from timing import FIELD, race
 
@@ -55,10 +55,7 @@ def twin(site: lk.sites.RefractionTwin) -> None:
     ours = tomography(site.picks(0.0005))
     manager, _ = with_pygimli(ours.picks, 0.0005)
     x, depth = (grid.ravel() for grid in np.meshgrid(np.arange(0.1, 94, 0.5), np.arange(0.1, 40, 0.25)))
-    mesh = manager.paraDomain
-    nodes = np.array(mesh.positions())
-    triangles = Triangulation(nodes[:, 0], nodes[:, 1], [list(cell.ids()) for cell in mesh.cells()])
-    cells = np.asarray(triangles.get_trifinder()(x, site.section.surface(x) - depth))
+    cells = cells_at(manager.paraDomain, x, site.section.surface(x) - depth)
     true, mine, theirs = site.section.at(x, depth), ours.known.at(x, depth), np.array(manager.model)[cells]
     true = np.where(np.isnan(true), site.section.values[-1].mean(), true)  # a twin's mesh stops inside its half-space
     both = (cells >= 0) & (np.array(manager.rayCoverage())[cells] > 0) & np.isfinite(mine)

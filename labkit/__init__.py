@@ -7,8 +7,33 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from labkit import core, course, ert, explore, inversion, io, modelling, plot, refraction, signal, sites, statics
-    from labkit.core import ErtData, FieldWarning, Gather, InputError, Layers, Picks, Section
+    from labkit import (
+        core,
+        course,
+        ert,
+        explore,
+        inversion,
+        io,
+        modelling,
+        multicomponent,
+        plot,
+        refraction,
+        repeatability,
+        signal,
+        sites,
+        statics,
+    )
+    from labkit.core import (
+        ErtData,
+        FieldWarning,
+        Gather,
+        InputError,
+        Layers,
+        Picks,
+        Section,
+        ThreeComponent,
+        Trajectory,
+    )
     from labkit.course.checking import check
     from labkit.course.notebook import start_lesson
     from labkit.course.samples import fetch
@@ -24,6 +49,8 @@ __all__ = [
     "Layers",
     "Picks",
     "Section",
+    "ThreeComponent",
+    "Trajectory",
     "check",
     "core",
     "course",
@@ -34,9 +61,11 @@ __all__ = [
     "inversion",
     "io",
     "modelling",
+    "multicomponent",
     "plot",
     "published",
     "refraction",
+    "repeatability",
     "signal",
     "sites",
     "start_lesson",

@@ -102,3 +102,27 @@ def test_roughness_is_the_integral_of_the_squared_gradient_on_any_grid(cell):
 def test_bad_input_is_named(options, words):
     with pytest.raises(lk.InputError, match=words):
         solve(**options)
+
+
+def test_a_start_that_fits_another_smoothing_still_reaches_the_minimum():
+    random = np.random.default_rng(0)
+    matrix, rough = random.normal(size=(30, 40)), lk.inversion.differences(40).toarray()
+    observed = matrix @ np.sin(np.arange(40) / 5) + random.normal(size=30)
+
+    def exact(smoothing):
+        return np.linalg.solve(matrix.T @ matrix + smoothing * rough.T @ rough, matrix.T @ observed)
+
+    for near in (False, True):
+        found = lk.inversion.gauss_newton(
+            lambda m: matrix @ m,
+            lambda m: matrix,
+            observed,
+            1.0,
+            exact(30),
+            rough,
+            smoothing=3,
+            reference=0,
+            log=False,
+            near=near,
+        )
+        assert found.chi2 == pytest.approx(np.mean((observed - matrix @ exact(3)) ** 2), rel=0.25)

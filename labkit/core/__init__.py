@@ -1,9 +1,21 @@
 """The things that every method passes around: traces, picks, readings and earth models."""
 
+from labkit.core.components import ThreeComponent
 from labkit.core.earth import Layers, Section
 from labkit.core.errors import FieldWarning, InputError
 from labkit.core.gather import Gather
 from labkit.core.picks import Picks
 from labkit.core.resistivity import ErtData
+from labkit.core.trajectory import Trajectory
 
-__all__ = ["ErtData", "FieldWarning", "Gather", "InputError", "Layers", "Picks", "Section"]
+__all__ = [
+    "ErtData",
+    "FieldWarning",
+    "Gather",
+    "InputError",
+    "Layers",
+    "Picks",
+    "Section",
+    "ThreeComponent",
+    "Trajectory",
+]

@@ -137,6 +137,11 @@ def signed_offset(headers: pd.DataFrame) -> Floats:
     return np.hypot(east, north) * np.where(east != 0, np.sign(east), np.sign(north))
 
 
+def receiver_depths(headers: pd.DataFrame) -> Floats:
+    """How far each receiver is below the ground, m, which is taken to be at the shots' usual elevation, or at 0."""
+    return np.asarray(headers["source_z"].fillna(0).median() - headers["receiver_z"], float)
+
+
 def along_line(headers: pd.DataFrame) -> tuple[Floats, Floats]:
     """Source and receiver positions along the line, m.
 

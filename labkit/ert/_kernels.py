@@ -202,3 +202,27 @@ def products(
                 for f in range(terms.shape[1]):
                     total += (terms[a, f] - terms[b, f]) * (terms[m, f] - terms[n, f])
                 result[cell, reading] = total
+
+
+# A threaded BLAS would do these two as well, but its threads then spin on the cores that the other kernels need.
+@vector_kernel
+def times_cells(block: Floats, cells: Floats) -> Floats:
+    """cells @ block."""
+    result = np.zeros(block.shape[1], np.float32)
+    for i in range(len(block)):
+        share = cells[i]
+        for j in range(len(result)):
+            result[j] += share * block[i, j]
+    return result
+
+
+@vector_kernel
+def times_readings(block: Floats, readings: Floats) -> Floats:
+    """block @ readings."""
+    result = np.empty(len(block), np.float32)
+    for i in range(len(block)):
+        total = np.float32(0)
+        for j in range(len(readings)):
+            total += block[i, j] * readings[j]
+        result[i] = total
+    return result

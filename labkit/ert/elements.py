@@ -46,25 +46,31 @@ def wavenumbers(shortest: float, longest: float, absolute: bool, refine: float =
 class _Stretch:
     """Readings that lie near each other, and the part of the line that they can sense.
 
-    `sources` are the mesh columns of their electrodes. `used` counts in those, with one past the last for remote.
+    `sources` are the mesh columns of their electrodes. `used` counts in those, with one past the last for remote. It
+    holds a repeated or reciprocal reading once: `which` is its row for each of `readings`.
     """
 
     readings: Integers
     sources: Integers
     used: Integers
+    which: Integers
     start: float
     end: float
 
     def voltages(self, potentials: Floats) -> Floats:
         """The readings, from the potential of each source at each other."""
         padded = np.pad((potentials + potentials.T) / 2, (0, 1))
-        return np.asarray((SIGNS * padded[self.used[:, :2, None], self.used[:, None, 2:]]).sum(axis=(1, 2)))
+        return np.asarray((SIGNS * padded[self.used[:, :2, None], self.used[:, None, 2:]]).sum(axis=(1, 2))[self.which])
+
+    def gathered(self, values: Floats) -> Floats:
+        """From one value for each reading of the line, their sum for each row of `used`."""
+        return np.bincount(self.which, values[self.readings]).astype(np.float32)
 
 
 class Sensitivities(LinearOperator):
     """∂resistance/∂resistivity, kept as one dense block for each stretch of the line. Cells run row by row."""
 
-    def __init__(self, blocks: list[tuple[Integers, Integers, Floats]], readings: Floats, cells: Floats) -> None:
+    def __init__(self, blocks: list[tuple[_Stretch, Integers, Floats]], readings: Floats, cells: Floats) -> None:
         super().__init__(float, (len(readings), len(cells)))
         self.blocks, self.readings, self.cells = blocks, readings, cells
 
@@ -75,20 +81,20 @@ class Sensitivities(LinearOperator):
     def absolute_sums(self) -> Floats:
         """Down each column."""
         total = np.zeros(self.shape[1])
-        for rows, columns, block in self.blocks:
-            total[columns] += np.abs(block) @ np.abs(self.readings[rows]).astype(np.float32)
+        for part, columns, block in self.blocks:
+            total[columns] += _kernels.times_readings(np.abs(block), part.gathered(np.abs(self.readings)))
         return np.asarray(total * np.abs(self.cells))
 
     def _matvec(self, change: Floats) -> Floats:
         result, scaled = np.zeros(self.shape[0]), (self.cells * change.ravel()).astype(np.float32)
-        for rows, columns, block in self.blocks:
-            result[rows] = scaled[columns] @ block
+        for part, columns, block in self.blocks:
+            result[part.readings] = _kernels.times_cells(block, scaled[columns])[part.which]
         return result * self.readings
 
     def _rmatvec(self, residual: Floats) -> Floats:
-        result, scaled = np.zeros(self.shape[1]), (self.readings * residual.ravel()).astype(np.float32)
-        for rows, columns, block in self.blocks:
-            result[columns] += block @ scaled[rows]
+        result, scaled = np.zeros(self.shape[1]), self.readings * residual.ravel()
+        for part, columns, block in self.blocks:
+            result[columns] += _kernels.times_readings(block, part.gathered(scaled))
         return result * self.cells
 
 
@@ -149,7 +155,7 @@ class Solver:
             surface, fields = self._spread(bands, part, first, columns[right])
             result[part.readings] = self._voltages(part, first, surface)
             block = self._products(fields, columns[left : right + 1], rows, part.used)
-            blocks.append((part.readings, (np.arange(left, right)[:, None] + wide * np.arange(deep)).ravel(), block))
+            blocks.append((part, (np.arange(left, right)[:, None] + wide * np.arange(deep)).ravel(), block))
         scale = (level / model.values.ravel()) ** 2
         return result * level * self._correction, Sensitivities(blocks, self._correction / 2, scale)
 
@@ -164,7 +170,9 @@ class Solver:
     def _surfaces(self, conductivity: Floats, windows: list[tuple[int, int]]) -> list[Floats]:
         """For each stretch, the potentials along the ground between two columns: (wavenumbers, columns, sources)."""
         parts = list(zip(self._stretches, windows, strict=True))
-        surfaces = [np.empty((len(self._k), last + 1 - first, len(part.sources))) for part, (first, last) in parts]
+        surfaces: list[Floats] = [
+            np.empty((len(self._k), last + 1 - first, len(part.sources))) for part, (first, last) in parts
+        ]
 
         def one(k: int) -> None:
             bands = self._eliminated(conductivity, k, steps := np.empty(self._steps_shape))
@@ -239,7 +247,18 @@ def _stretches(data: ErtData, mesh: Mesh) -> list[_Stretch]:
         columns, near = mesh.columns[used[rows]], used[rows] != REMOTE
         sources = np.unique(columns[near])
         own = np.where(near, np.searchsorted(sources, columns), len(sources)).astype(np.uint32)
-        parts.append(_Stretch(rows, sources, own, first[rows].min() - margin, last[rows].max() + margin))
+        own = np.where(own[:, :1] < own[:, 2:3], own, own[:, [2, 3, 0, 1]])
+        own, which = np.unique(own, axis=0, return_inverse=True)
+        parts.append(
+            _Stretch(
+                rows,
+                sources,
+                np.ascontiguousarray(own),
+                which.ravel(),
+                first[rows].min() - margin,
+                last[rows].max() + margin,
+            )
+        )
     return parts
 
 

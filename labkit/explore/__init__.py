@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+from labkit.explore.differences import measures, time_lapse
+from labkit.explore.directions import azimuth_bias, hodogram, splitting, tool_noise, turn_axes
 from labkit.explore.explorer import Explorer
 from labkit.explore.first_breaks import reciprocity, sta_lta
 from labkit.explore.inversion import gauss_newton, tomography
@@ -39,6 +41,13 @@ ALL: tuple[Callable[[], Explorer], ...] = (
     sounding,
     ert_smoothing,
     ert_topography,
+    azimuth_bias,
+    hodogram,
+    splitting,
+    tool_noise,
+    turn_axes,
+    measures,
+    time_lapse,
 )
 
 __all__ = [
@@ -46,6 +55,7 @@ __all__ = [
     "Explorer",
     "PickingTool",
     "array_sensitivity",
+    "azimuth_bias",
     "current_flow",
     "datum",
     "dipping_refractor",
@@ -54,6 +64,8 @@ __all__ = [
     "filtering",
     "gauss_newton",
     "head_waves",
+    "hodogram",
+    "measures",
     "picking",
     "plus_minus",
     "pseudosection",
@@ -62,7 +74,11 @@ __all__ = [
     "sampling",
     "scaled_statics",
     "sounding",
+    "splitting",
     "sta_lta",
+    "time_lapse",
     "tomography",
+    "tool_noise",
+    "turn_axes",
     "wavelets",
 ]

@@ -149,8 +149,8 @@ def pseudosection() -> Explorer:
 def sounding(data: ErtData | None = None) -> Explorer:
     """Fit three layers to a sounding by eye. By default, a synthetic one over a clay between two sands."""
     if data is None:
-        half = np.geomspace(1.5, 200, 18)
-        survey = ert.readings(-half, half, -0.5, 0.5)
+        reach = np.geomspace(1.5, 200, 18)
+        survey = ert.readings(-reach, reach, -0.5, 0.5)
         data = ert.simulate(survey, Layers([5, 4], resistivity=[200, 10, 500]), noise=0.03, seed=2)
     data = ert.clean(data)
     solver, half, table = LayeredSolver(data), pictures.half_spreads(data), data.table
@@ -224,7 +224,7 @@ def ert_smoothing(result: ert.ErtSection | None = None, truth: sites.ErtTwin | N
 
         return update
 
-    weights = [float(f"{middle * 10.0**power:.2g}") for power in range(-4, 4)]
+    weights = [float(f"{middle * 10.0**power:.2g}") for power in range(-3, 4)]
     return Explorer("ERT smoothing", draw, 5.6, smoothing=steps("Smoothing λ", weights, middle, live=False))
 
 

@@ -16,7 +16,9 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 
 from labkit.core.errors import InputError
+from labkit.core.gather import Gather
 from labkit.plot.style import INK, RED, STYLE, WIDTH, plain
+from labkit.plot.traces import TIME_LABEL, Wiggles, frame, image_of
 
 Update = Callable[..., str]
 """Takes the controls' values by name, changes the artists that were made with animated=True, and returns a caption."""
@@ -96,6 +98,26 @@ class Picture:
         pixels = np.full((*rows.shape, 4), 255, np.uint8)
         pixels[..., :3] = (127.5 - 127.5 * np.clip(rows / (level or 1.0), -1, 1))[..., None]
         self._image.set_data(pixels)
+
+
+class Panel:
+    """Axes for gathers shaped like this one: wiggles for up to 50 traces, as in `plot.panels`, and otherwise grey."""
+
+    def __init__(self, ax: Axes, gather: Gather, title: str = "", time_label: str = TIME_LABEL) -> None:
+        _, extent, label = image_of(gather)
+        self._ax, self._drawing = ax, Wiggles(ax, animated=True) if len(gather) <= 50 else Picture(ax, extent)
+        frame(ax, gather, extent[:2], label)
+        first = min(ax.get_shared_y_axes().get_siblings(ax), key=lambda other: other.get_position().x0)
+        self._label = time_label if ax is first else ""
+        ax.set(title=title, ylabel=self._label)
+
+    def show(self, gather: Gather, level: float) -> None:
+        """Show it, with `level` as black or as one trace spacing."""
+        if isinstance(self._drawing, Picture):
+            self._drawing.show(image_of(gather)[0], level)
+        else:
+            self._drawing.show(gather, level=level or 1.0)
+            self._ax.set_ylabel(self._label)
 
 
 def line(ax: Axes, style: str = "-", **look: Any) -> Line2D:

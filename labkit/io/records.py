@@ -57,6 +57,17 @@ def read_line(
     dt, t0
         As for `read_gather`.
     """
+    line = read_records(folder, dt, t0)
+    if geometry is not None:
+        line = apply_geometry(line, geometry)
+    doubt_positions(line, as_path(folder).name)
+    if line.headers["receiver_z"].isna().all():
+        line = replace(line, notes=(*line.notes, "There are no elevations, so the ground is taken as flat."))
+    return line
+
+
+def read_records(folder: PathLike, dt: float | None = None, t0: float | None = None) -> Gather:
+    """A file or a folder of them as one gather, without asking whether its positions suit a line on the ground."""
     place = as_path(folder)
     gathers, others = _read_folder(place, dt, t0) if not place.is_file() else ([_read(place, dt, t0)], [])
     notes = list(dict.fromkeys(note for gather in gathers for note in gather.notes))
@@ -65,13 +76,7 @@ def read_line(
     intervals, starts = np.array([(gather.dt, gather.t0) for gather in gathers]).T
     data, interval, first = common_axis([gather.data for gather in gathers], intervals, starts, place.name, notes)
     headers = pd.concat(_numbered([gather.headers for gather in gathers], notes), ignore_index=True)
-    line = Gather(data, interval, first, headers, tuple(notes))
-    if geometry is not None:
-        line = apply_geometry(line, geometry)
-    doubt_positions(line, place.name)
-    if line.headers["receiver_z"].isna().all():
-        line = replace(line, notes=(*line.notes, "There are no elevations, so the ground is taken as flat."))
-    return line
+    return Gather(data, interval, first, headers, tuple(notes))
 
 
 def _read(file: Path, dt: float | None, t0: float | None) -> Gather:

@@ -19,6 +19,7 @@ from labkit.io.sections import parse_sections
 from labkit.io.seisimager import is_vs
 from labkit.io.tables import find_table
 from labkit.io.text import Text, read_text
+from labkit.io.wells import parse_trajectory
 
 Summary = dict[str, Any]
 
@@ -74,6 +75,8 @@ def _text(path: PathLike, geometry: Geometry | None, columns: str | None, time_u
         raise UnknownFormatError(f"{not_text} Nor is it SEG-2, SEG-Y or a whole SU file.") from None
     with suppress(UnknownFormatError):
         return _section(text)
+    with suppress(UnknownFormatError):
+        return _trajectory(text)
     if columns is None and not is_vs(text):
         with suppress(UnknownFormatError):
             return _ert(text)
@@ -111,6 +114,12 @@ def _section(text: Text) -> Summary:
     counts = dict(zip(("rows", "columns"), grid.values.shape, strict=True))
     ranges = values | {"x": _range(grid.x), "z": _range(grid.z)}
     return {"kind": "section", "format": kind, **counts, "ranges": ranges, "notes": []}
+
+
+def _trajectory(text: Text) -> Summary:
+    well = parse_trajectory(text)
+    ranges = {name: _range(getattr(well, name)) for name in ("measured_depth", "inclination", "azimuth")}
+    return {"kind": "trajectory", "format": "table", "stations": len(well.azimuth), "ranges": ranges, "notes": []}
 
 
 def _ert(text: Text) -> Summary:

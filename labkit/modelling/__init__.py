@@ -1,5 +1,6 @@
 """Forward models: travel times through an earth, and the traces that they make."""
 
+from labkit.modelling.anisotropy import christoffel, weak_group_angle
 from labkit.modelling.eikonal import Shots, first_arrivals, travel_times
 from labkit.modelling.layered import (
     branch_times,
@@ -9,15 +10,25 @@ from labkit.modelling.layered import (
     intercept_times,
     reflection_times,
 )
+from labkit.modelling.rays import Ray, direct_ray, reflected_ray, trace_ray
+from labkit.modelling.waves import acoustic, elastic
 
 __all__ = [
+    "Ray",
     "Shots",
+    "acoustic",
     "branch_times",
+    "christoffel",
     "cos_critical_angle",
     "crossover_distances",
     "dipping_times",
+    "direct_ray",
+    "elastic",
     "first_arrivals",
     "intercept_times",
+    "reflected_ray",
     "reflection_times",
+    "trace_ray",
     "travel_times",
+    "weak_group_angle",
 ]

@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from labkit.core.arrays import Floats, numbers, positive
 from labkit.core.earth import Layers
 from labkit.core.errors import InputError
+from labkit.modelling.rays import reflected_ray
 
 
 def intercept_times(layers: Layers, velocity: str = "vp") -> Floats:
@@ -54,15 +55,8 @@ def crossover_distances(layers: Layers, velocity: str = "vp") -> Floats:
 
 def reflection_times(layers: Layers, offset: ArrayLike, velocity: str = "vp") -> Floats:
     """Two-way times, s, of the reflection from the base of each layer, shaped (interfaces, offsets)."""
-    slowness = _slowness(layers, velocity)
-    distance = np.abs(numbers("offset", offset))[..., None]
-    times = []
-    for n in range(1, len(layers)):
-        # By Fermat's principle the time is the largest p x + τ(p) over the horizontal slowness p.
-        p = slowness[:n].min() * np.sin(np.linspace(0, np.pi / 2, 1000))
-        tau = 2 * np.sqrt(np.maximum(slowness[:n] ** 2 - p[:, None] ** 2, 0)) @ layers.thickness[:n]
-        times.append((p * distance + tau).max(axis=-1))
-    return np.array(times)
+    reflectors = layers.depth.reshape(-1, *[1] * np.ndim(offset))
+    return reflected_ray(layers, offset, reflectors, down=velocity, up=velocity).time
 
 
 def dipping_times(offset: ArrayLike, depth: float, dip: float, v1: float, v2: float) -> Floats:

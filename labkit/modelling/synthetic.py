@@ -1,12 +1,27 @@
 """The ingredients of a believable shot record. Each returns samples shaped (traces, times)."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy import fft
 
 from labkit.core.arrays import Floats
+from labkit.signal.correlation import convolve
 from labkit.signal.filters import trapezoid
+from labkit.signal.sampling import spikes
 
 AIR_SPEED = 340.0  # m/s
+
+
+def arrivals(times: Floats, at: Floats, amplitude: Floats, wavelet: Callable[[Floats], Floats], reach: float) -> Floats:
+    """A wavelet at each time in `at`, s, which is shaped (traces, arrivals) and NaN where there is none.
+
+    The wavelet is a function of time that has died away `reach` s from zero.
+    """
+    dt = times[1] - times[0]
+    half = int(reach / dt) + 5
+    series = spikes(len(times) + 2 * half, (at - times[0]) / dt + half, amplitude)
+    return convolve(series, wavelet(dt * np.arange(-half, half + 1)))[:, half:-half]
 
 
 def ground_roll(distance: Floats, times: Floats, frequency: float, slow: float, fast: float) -> Floats:

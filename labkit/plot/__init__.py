@@ -4,14 +4,15 @@ One with several panels makes its own figure, and returns the first panel.
 """
 
 from labkit.plot.currents import current_flow
-from labkit.plot.curves import depths, statics
+from labkit.plot.curves import depths, lines, statics
+from labkit.plot.differences import nrms_section, responses
+from labkit.plot.directions import axes_map, azimuth_errors, hodogram, shot_map, spider, splitting
 from labkit.plot.refraction import plus_minus, profile, reciprocity, travel_times
 from labkit.plot.resistivity import (
     bodies,
     ert_coverage,
     ert_fit,
     ert_section,
-    investigation_index,
     pseudosection,
     reciprocal_errors,
     sounding,
@@ -19,9 +20,11 @@ from labkit.plot.resistivity import (
 from labkit.plot.sections import checkerboard, coverage, residuals, section, tomogram
 from labkit.plot.sketches import plus_minus_rays, spread, wave_paths
 from labkit.plot.style import use_style
-from labkit.plot.traces import image, name_arrivals, spectrum, trace, wiggle
+from labkit.plot.traces import image, name_arrivals, panels, spectrum, trace, wiggle
 
 __all__ = [
+    "axes_map",
+    "azimuth_errors",
     "bodies",
     "checkerboard",
     "coverage",
@@ -30,9 +33,12 @@ __all__ = [
     "ert_coverage",
     "ert_fit",
     "ert_section",
+    "hodogram",
     "image",
-    "investigation_index",
+    "lines",
     "name_arrivals",
+    "nrms_section",
+    "panels",
     "plus_minus",
     "plus_minus_rays",
     "profile",
@@ -40,9 +46,13 @@ __all__ = [
     "reciprocal_errors",
     "reciprocity",
     "residuals",
+    "responses",
     "section",
+    "shot_map",
     "sounding",
     "spectrum",
+    "spider",
+    "splitting",
     "spread",
     "statics",
     "tomogram",

@@ -52,7 +52,7 @@ class Flow:
 
     def _paths(self, volts: Floats, source: float, step: float) -> list[Floats]:
         """Follow the potential downhill from A to the middle, and mirror that for the way up to B."""
-        down, across = np.gradient(volts, edge_order=2)
+        down, across = np.array(np.gradient(volts, edge_order=2))
         down[0] = 0  # no current crosses the ground
         slope = -(across + 1j * down)
         points = [np.full(9, source + 0j), source + 1.5 * step * np.exp(1j * np.radians(np.linspace(14, 126, 9)))]

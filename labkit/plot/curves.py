@@ -1,17 +1,38 @@
-"""Several estimates of one thing along the line: depths, or statics."""
+"""Several estimates of one thing, as curves."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from labkit.plot.refraction import POSITION_LABEL
-from labkit.plot.style import COLOURS, GREY, axes, legend_above, plain
+from labkit.plot.style import COLOURS, GREY, MARKERS, axes, legend_above, plain
 from labkit.sites import RefractionTwin
 from labkit.statics import Statics
 
 _DASHES = ("-", "--", "-.", ":")
+
+
+def lines(
+    curves: Mapping[str, tuple[ArrayLike, ArrayLike]],
+    xlabel: str,
+    ylabel: str,
+    *,
+    dots: Collection[str] = (),
+    down: bool = False,
+    ax: Axes | None = None,
+) -> Axes:
+    """Pairs of x and y, by name. Those named in `dots` are not joined up. With `down`, y grows downwards."""
+    ax = axes(ax, 5.0 if down else 3.6)
+    for index, (name, (x, y)) in enumerate(curves.items()):
+        style = MARKERS[index % 5] if name in dots else _DASHES[index % 4]
+        ax.plot(x, y, style, color=COLOURS[index % 7], markersize=4, label=plain(name))
+    ax.set(xlabel=plain(xlabel), ylabel=plain(ylabel))
+    ax.yaxis.set_inverted(down)
+    if any(curves):
+        legend_above(ax)
+    return ax
 
 
 def depths(

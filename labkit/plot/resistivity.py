@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.image import AxesImage
 from matplotlib.patheffects import withStroke
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
@@ -106,10 +107,10 @@ def ert_section(
     usual = _usual(model.values[decided], 0 if isinstance(result, ErtTwin) else 0.5)
     cells(ax, model, RESISTIVITY_LABEL, depth, cmap="viridis", norm=LogNorm(*(limits or usual)))
     if index is not None:
-        veil = np.where(decided[..., None], 0.0, [1, 1, 1, 0.78])
-        limits_before = {"xlim": ax.get_xlim(), "ylim": ax.get_ylim()}
-        ax.pcolormesh(np.broadcast_to(model.x, model.z.shape), model.z, veil)
-        ax.set(**limits_before)
+        corners = sliding_window_view(np.pad(index.values, 1, "edge"), (2, 2)).mean(axis=(2, 3))
+        view = {"xlim": ax.get_xlim(), "ylim": ax.get_ylim()}
+        ax.contourf(np.broadcast_to(index.x, index.z.shape), index.z, corners, [TRUSTED, 9], colors="white", alpha=0.78)
+        ax.set(**view)
         title += ". Pale: the readings do not decide."
     if len(x) <= 90:
         ax.plot(x, z, "v", color=INK, markersize=3.5, clip_on=False, scalex=False, scaley=False)
@@ -142,15 +143,6 @@ def ert_coverage(result: ert.ErtSection, *, ax: Axes | None = None) -> Axes:
     """How strongly the readings respond to each square metre, as a share of the strongest."""
     ax, share = axes(ax, 3.5), result.model.with_values(result.coverage / result.coverage.max())
     cells(ax, share, "Coverage (greatest = 1)", shown_depth(result), cmap="magma", norm=LogNorm(1e-4, 1, clip=True))
-    return ax
-
-
-def investigation_index(index: Section, *, ax: Axes | None = None) -> Axes:
-    """The depth-of-investigation index, with a line at 0.2."""
-    ax, (x, depth) = axes(ax, 3.5), index.centres
-    cells(ax, index, "Index (0 = decided by data)", None, cmap="magma_r", vmin=0, vmax=1)
-    if index.values.min() < TRUSTED < index.values.max():
-        ax.contour(x, index.surface(x) - depth, index.values, [TRUSTED], colors=INK, linewidths=1.5)
     return ax
 
 

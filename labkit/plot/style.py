@@ -48,6 +48,12 @@ def axes(ax: Axes | None, height: float = 4.5) -> Axes:
     return ax if ax is not None else plt.subplots(figsize=(WIDTH, height), layout="constrained")[1]
 
 
+def side_by_side(count: int, height: float = 4.5, **options: Any) -> list[Axes]:
+    """A new figure's row of axes, which share their y axis unless `options` for `subplots` say otherwise."""
+    options = {"sharey": True, "squeeze": False, "layout": "constrained"} | options
+    return list(plt.subplots(1, count, figsize=(WIDTH, height), **options)[1][0])
+
+
 def plain(text: object) -> str:
     """Text for a label, in which matplotlib will find no mathematics to typeset."""
     return str(text).replace("$", r"\$")

@@ -6,15 +6,17 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Polygon
 from matplotlib.ticker import MaxNLocator
+from numpy.typing import ArrayLike
 
 from labkit import signal
 from labkit.core.arrays import Floats, positive, spacing
 from labkit.core.errors import InputError
-from labkit.core.gather import Gather, along_line
+from labkit.core.gather import Gather, along_line, receiver_depths
 from labkit.core.picks import Picks
-from labkit.plot.style import INK, RED, axes, plain
+from labkit.plot.style import INK, RED, axes, plain, side_by_side
 
 TIME_LABEL = "Time after the shot (ms)"
+_SORTED_BY = {"azimuth": "Azimuth from the shot (°)", "position": "Position along the line (m)"}
 _CLIP = 0.95  # trace spacings
 
 
@@ -27,11 +29,15 @@ class Wiggles:
         ax.add_artist(self.fill)
         (self.line,) = ax.plot([], [], color=INK, linewidth=0.6, animated=animated)
 
-    def show(self, gather: Gather, gain: float = 1.0) -> Floats:
-        """Draw each trace scaled to its own peak times `gain`, set the axes to fit, and return the traces' places."""
+    def show(self, gather: Gather, gain: float = 1.0, level: Floats | float | None = None) -> Floats:
+        """Draw the traces, set the axes to fit, and return the traces' places.
+
+        An amplitude of `level` / `gain` reaches the next trace. By default `level` is each trace's own peak.
+        """
         x, label = trace_axis(gather)
         step = spacing(x)
-        values = np.nan_to_num(signal.normalise(_centred(gather)).data) * float(positive("gain", gain))
+        centred = _centred(gather)
+        values = (signal.normalise(centred).data if level is None else centred.data / level) * positive("gain", gain)
         swing = step * np.clip(values, -_CLIP, _CLIP)
         time = np.broadcast_to(gather.times * 1e3, swing.shape)
         gap = np.full((len(x), 1), np.nan)
@@ -68,6 +74,60 @@ def image(gather: Gather, *, clip: float = 98.0, ax: Axes | None = None) -> Axes
     ax.imshow(values, extent=extent, cmap="gray_r", vmin=-level, vmax=level, aspect="auto")
     frame(ax, gather, extent[:2], label)
     return ax
+
+
+def panels(
+    gathers: Mapping[str, Gather],
+    *,
+    scale: str = "shared",
+    gain: float = 1.0,
+    marks: Mapping[str, ArrayLike] | None = None,
+    time_label: str = TIME_LABEL,
+    height: float = 4.8,
+) -> Axes:
+    """Gathers side by side, by name: as wiggles if they have up to 50 traces, and otherwise in grey, peaks black.
+
+    Parameters
+    ----------
+    gathers
+        They share the time axis.
+    scale
+        "shared" puts all on one scale, and "panel" gives each gather its own. "trace" gives each row one scale across
+        the gathers, which keeps the ratios between a geophone's components. "own" scales every trace to itself.
+    gain
+        Enlarges them all.
+    marks
+        For a gather's name, a time on each of its traces, s.
+    time_label, height
+        Of the figure; the height is in inches.
+    """
+    sizes = [np.abs(_centred(gather).data) for gather in gathers.values()]
+    typical = [np.percentile(size, 99.5) for size in sizes]
+    if scale not in ("shared", "panel", "trace", "own"):
+        raise InputError(f'scale is {scale!r}: use "shared", "panel", "trace" or "own".')
+    peaks = [size.max(axis=1, keepdims=True) for size in sizes]
+    levels = {"panel": typical, "own": peaks}.get(scale) or [np.max(peaks if scale == "trace" else typical, 0)] * len(
+        sizes
+    )
+    row = side_by_side(len(gathers), height)
+    for ax, (name, gather), level in zip(row, gathers.items(), levels, strict=True):
+        scaled = gather.with_data(_centred(gather).data * positive("gain", gain) / np.where(level > 0, level, 1))
+        if len(gather) <= 50:
+            Wiggles(ax).show(scaled, level=1.0)
+        else:
+            values, extent, label = image_of(scaled)
+            ax.imshow(values, extent=extent, cmap="gray_r", vmin=-1, vmax=1, aspect="auto")
+            frame(ax, gather, extent[:2], label)
+        if marks is not None and name in marks:
+            ax.plot(image_places(gather), np.asarray(marks[name]) * 1e3, ".", color=RED, markersize=4, scaley=False)
+        ax.set(title=plain(name), ylabel=time_label if ax is row[0] else "")
+    return row[0]
+
+
+def image_places(gather: Gather) -> Floats:
+    """Where `panels` puts each trace."""
+    by_number = len(gather) > 50 and image_of(gather)[2] == "Trace"
+    return np.arange(1.0, len(gather) + 1) if by_number else trace_axis(gather)[0]
 
 
 def name_arrivals(ax: Axes, names: Mapping[str, tuple[float, float]], below: Collection[str] = ()) -> Axes:
@@ -116,7 +176,10 @@ def decibels(amplitude: Floats, peak: float) -> Floats:
 def trace_axis(gather: Gather) -> tuple[Floats, str]:
     """Where to draw each trace, and the label for that: by position, offset or channel if those tell them apart."""
     headers = gather.headers
+    in_well = headers["receiver_x"].nunique() <= 1 or headers["receiver_z"].std() > headers["receiver_x"].std()
     for values, label in (
+        *((headers[name].to_numpy(float), label) for name, label in _SORTED_BY.items() if name in headers),
+        (receiver_depths(headers) if in_well else np.array([np.nan]), "Depth (m)"),
         (along_line(headers)[1], "Geophone position (m)"),
         (headers["offset"].to_numpy(), "Offset (m)"),
         (headers["channel"].to_numpy(dtype=float), "Channel"),

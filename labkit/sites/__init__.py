@@ -1,5 +1,16 @@
 """Synthetic twins: made-up earths, some modelled on published sites, whose truth is known."""
 
+from labkit.sites.cubes import two_layer_cube
+from labkit.sites.orientation import (
+    BoreholeTwin,
+    deviated_well,
+    lousana,
+    mystery_well,
+    noise_test,
+    shot_line,
+    shot_ring,
+    violet_grove,
+)
 from labkit.sites.refraction import (
     dam_site,
     line_101,
@@ -12,22 +23,39 @@ from labkit.sites.refraction import (
     terrace,
 )
 from labkit.sites.resistivity import Body, ErtTwin, gravel_pit, hillside, rainbow_lake_ert
+from labkit.sites.surface import compass_line, cracked_ring, untidy_lines
+from labkit.sites.timelapse import faulty_monitors, storage_site, violet_grove_repeat
 from labkit.sites.twin import RefractionTwin
 
 __all__ = [
     "Body",
+    "BoreholeTwin",
     "ErtTwin",
     "RefractionTwin",
+    "compass_line",
+    "cracked_ring",
     "dam_site",
+    "deviated_well",
+    "faulty_monitors",
     "gravel_pit",
     "hillside",
     "line_101",
     "line_104",
+    "lousana",
     "moraine",
+    "mystery_well",
+    "noise_test",
     "quarry",
     "rainbow_lake_ert",
     "rainbow_lake_shot",
     "rainbow_lake_valley",
     "sand_plain",
+    "shot_line",
+    "shot_ring",
+    "storage_site",
     "terrace",
+    "two_layer_cube",
+    "untidy_lines",
+    "violet_grove",
+    "violet_grove_repeat",
 ]

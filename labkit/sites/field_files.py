@@ -9,10 +9,13 @@ import pandas as pd
 
 from labkit.core.gather import Gather
 from labkit.core.resistivity import ELECTRODES, ErtData
-from labkit.io import write_ert, write_seg2
+from labkit.io import write_ert, write_seg2, write_segy
+from labkit.io.components import interleaved
 from labkit.io.files import write_bytes
+from labkit.sites.orientation import deviated_well, shot_ring
 from labkit.sites.refraction import quarry, terrace
 from labkit.sites.resistivity import gravel_pit, hillside, rainbow_lake_ert
+from labkit.sites.surface import compass_line
 
 _NOTE = "SYNTHETIC: computed by labkit from an invented earth."
 _FIELD_NOTES = """\
@@ -29,6 +32,7 @@ def write_all(folder: Path) -> None:
     """Every synthetic file."""
     _write_refraction(folder)
     _write_resistivity(folder)
+    _write_directions(folder)
 
 
 def _write_refraction(folder: Path) -> None:
@@ -79,8 +83,27 @@ def _write_resistivity(folder: Path) -> None:
     export = export.assign(Rho=(resistance * table["factor"]).round(2), Vp=(200 * resistance).round(3), In=200.0)
     levels = pd.DataFrame(site.places[:, ::2].round(2), columns=["x", "z"])
     for name, rows in {"hillside_syscal.csv": export, "hillside_levels.csv": levels}.items():
-        text = f"# {_NOTE}\n" + rows.to_csv(index=False, lineterminator="\n")
-        write_bytes(folder / name, text.encode(), overwrite=True)
+        _write_table(folder / name, rows)
+
+
+def _write_directions(folder: Path) -> None:
+    """A three-component shot; shots round a deviated well, with its survey; and three blows on one plate."""
+    shot = compass_line(130, 0, noise=0.03, seed=5).select(slice(0, 32, 2))
+    write_segy(folder / "three_component.sgy", interleaved(shot), note=_NOTE, overwrite=True)
+    site = replace(
+        deviated_well().geophones([0, 8, 15]), sources=shot_ring(800, 18), duration=0.6, dt=0.004, frequency=22
+    )
+    write_segy(folder / "walkaround.sgy", interleaved(site.record(0.08)), note=_NOTE, overwrite=True)
+    stations = {"md (m)": site.well.measured_depth, "inclination": site.well.inclination, "azimuth": site.well.azimuth}
+    _write_table(folder / "walkaround_well.csv", pd.DataFrame(stations))
+    for number, (delay, gain) in enumerate([(0, 1), (0.0008, 0.7), (-0.0005, 1.15)], 1):
+        blow = quarry().record(noise=0.3, seed=number).record(1).select(slice(0, 48, 2)).shifted(delay)
+        blow = replace(blow, data=gain * blow.data, headers=blow.headers.assign(record=number, channel=np.nan))
+        write_seg2(folder / "repeat_blows" / f"blow_{number}.sg2", blow, note=_NOTE, overwrite=True)
+
+
+def _write_table(path: Path, rows: pd.DataFrame) -> None:
+    write_bytes(path, (f"# {_NOTE}\n" + rows.to_csv(index=False, lineterminator="\n")).encode(), overwrite=True)
 
 
 if __name__ == "__main__":

@@ -113,3 +113,19 @@ def test_lessons_03_and_04_on_the_mended_fontaines_line(tmp_path, fontaines_note
     settings = {"folder": field("refraction/fontaines-salees"), "geometry": fontaines_notes}
     assert own_data("03", tmp_path, "float(mine.model.at(30, 3))", **settings) == pytest.approx(1500, rel=0.35)
     assert own_data("04", tmp_path, "len(my_statics.x)", **settings) == 60
+
+
+@pytest.mark.full
+@pytest.mark.parametrize(
+    ("name", "readings"),
+    [("unified/bedrock.dat", 1223), ("sounding/Aung_San_Feb_07_raw.csv", 24), ("agi/ROC2025.stg", 170)],
+)
+def test_lesson_15_on_real_files(name, readings, tmp_path):
+    assert own_data("15", tmp_path, "len(mine)", path=field(f"ert/{name}")) == readings
+
+
+@pytest.mark.full
+def test_lesson_16_on_real_lines(tmp_path):
+    assert own_data("16", tmp_path, "mine.chi2", path=field("ert/unified/slagdump.ohm")) < 1.1
+    settings = {"path": field("ert/syscal/topo_syscal.csv"), "elevations": field("ert/syscal/topo_elec.csv")}
+    assert own_data("16", tmp_path, "[len(my_pairs) > 280, mine.chi2 < 3]", **settings) == [True, True]

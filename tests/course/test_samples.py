@@ -64,7 +64,7 @@ def test_an_unknown_name_lists_the_known():
 
 
 def test_the_catalogue_holds_only_licensed_files_as_their_sources_list_them():
-    sources = {row["file"]: row for row in listed("refraction") + listed("seismic")}
+    sources = {row["file"]: row for row in listed("refraction") + listed("seismic") + listed("ert-logs")}
     for sample in samples.catalogue():
         assert asdict(sample).items() <= sources[sample.file].items()
         assert not sample.licence.startswith("no licence")

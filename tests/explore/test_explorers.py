@@ -37,6 +37,8 @@ def test_every_control_changes_the_picture_between_its_ends(factory):
     for name, control in explorer.controls.items():
         if name == "window":
             explorer.controls["gain"].value = "AGC"
+        if factory is explore.ert_topography and name == "array":
+            explorer.controls["slope"].value = 10
         start, pictures = control.value, set()
         for value in ends(control):
             control.value = value
@@ -64,7 +66,9 @@ def test_every_corner_of_the_controls_draws_what_a_new_figure_would(factory):
 def test_a_still_picture_comes_with_the_widget_and_axes_are_labelled(factory):
     explorer = factory()
     assert {"image/png", "application/vnd.jupyter.widget-view+json"} <= set(explorer._repr_mimebundle_())
-    assert all("(" in ax.get_ylabel() or "/" in ax.get_ylabel() for ax in explorer._stage.figure.axes)
+    for ax in explorer._stage.figure.axes:
+        labels = "".join(other.get_ylabel() for other in ax.get_shared_y_axes().get_siblings(ax))
+        assert "(" in labels or "/" in labels or not ax.axison
 
 
 def test_moves_during_a_redraw_collapse_into_the_last():
@@ -110,6 +114,14 @@ def test_moves_during_a_redraw_collapse_into_the_last():
         (explore.gauss_newton, {"depth": 24, "velocity": 1000}, "Stuck"),
         (explore.datum, {"datum": 440}, "near 140 ms, with 0.3 ms"),
         (explore.datum, {"velocity": 1000}, "10.1 ms of false relief"),
+        (explore.current_flow, {"spacing": 5}, "is 90 Ω·m"),
+        (explore.current_flow, {"spacing": 28}, "is 15 Ω·m"),
+        (explore.array_sensitivity, {"level": 6}, "265 mV"),
+        (explore.array_sensitivity, {"level": 6, "array": "dipole-dipole"}, " 9 mV"),
+        (explore.pseudosection, {"top": 6}, "100 to 103"),
+        (explore.sounding, {"middle": 5, "thickness": 2}, "it fits"),
+        (explore.sounding, {"middle": 20, "thickness": 8}, "it fits"),
+        (explore.ert_topography, {"slope": 10}, "85 to 113"),
         (explore.plus_minus, {"noise": 1}, "0.3 m RMS"),
         (explore.plus_minus, {"reciprocal_error": 5}, "-1.4 m"),
         (explore.plus_minus, {"v1_error": 20}, "+1.7 m"),

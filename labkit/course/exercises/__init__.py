@@ -1,10 +1,9 @@
 """Every exercise of the course, by name. One module holds those of one lesson."""
 
-from labkit.course.exercises import ert_arrays, ert_inversion, first_breaks, inversion, refraction, statics, traces
+import pkgutil
+from importlib import import_module
+
 from labkit.course.exercises.kinds import Formula, Question
 
-EXERCISES: dict[str, Formula | Question] = {
-    name: task
-    for lesson in (traces, first_breaks, refraction, inversion, statics, ert_arrays, ert_inversion)
-    for name, task in lesson.EXERCISES.items()
-}
+_LESSONS = [import_module(f"{__name__}.{each.name}") for each in pkgutil.iter_modules(__path__) if each.name != "kinds"]
+EXERCISES: dict[str, Formula | Question] = {name: task for each in _LESSONS for name, task in each.EXERCISES.items()}

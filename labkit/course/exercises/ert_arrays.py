@@ -3,7 +3,7 @@
 import numpy as np
 
 from labkit.core.arrays import Floats
-from labkit.course.exercises.kinds import Formula, Question, scaled
+from labkit.course.exercises.kinds import Formula, Question, scaled, then
 
 
 def _potential(resistivity: float, current: float, distance: Floats) -> Floats:
@@ -44,12 +44,12 @@ _FACTOR = Formula(
     answer=_factor,
     mistakes={
         "Keep the sign. Some orders of the electrodes give a negative voltage, and K must cancel it.": (
-            lambda *x: np.abs(_factor(*x))
+            then(_factor, np.abs)
         ),
         "Distances are never negative: use abs on each difference.": (
             lambda a, b, m, n: 2 * np.pi / (1 / (m - a) - 1 / (m - b) - 1 / (n - a) + 1 / (n - b))
         ),
-        "That is the voltage over uniform ground of 1 Ω·m. K is its reciprocal.": lambda *x: 1 / _factor(*x),
+        "That is the voltage over uniform ground of 1 Ω·m. K is its reciprocal.": then(_factor, np.reciprocal),
         "The voltage is M's potential less N's, and the current goes in at A.": scaled(_factor, -1),
         "B takes current out, and N is subtracted. What is the sign of the term with both?": (
             lambda a, b, m, n: 2 * np.pi / (1 / abs(a - m) - 1 / abs(b - m) - 1 / abs(a - n) - 1 / abs(b - n))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from labkit.core.arrays import Floats
-from labkit.course.exercises.kinds import Formula, Question, scaled
+from labkit.course.exercises.kinds import Formula, Question, scaled, then
 
 
 def _reciprocal(normal: Floats, reciprocal: Floats) -> Floats:
@@ -45,15 +45,15 @@ _MISFIT = Formula(
     inputs=_readings,
     answer=_misfit,
     mistakes={
-        "The errors are fractions, so compare ratios, not differences in Ω·m.": lambda o, p, e: np.mean(
-            ((o - p) / e) ** 2
+        "The errors are fractions, so compare ratios, not differences in Ω·m.": (
+            lambda o, p, e: float(np.mean(np.square((o - p) / e)))
         ),
         "Nearly. Use the logarithm of the ratio, so that double and half are equally wrong.": (
-            lambda o, p, e: np.mean(((o - p) / o / e) ** 2)
+            lambda o, p, e: float(np.mean(np.square((o - p) / o / e)))
         ),
         "Use the natural logarithm: only then is a small residual a fraction.": scaled(_misfit, np.log(10) ** -2),
         "Take the mean, not the sum, so that 1 is the target for any number of readings.": scaled(_misfit, 12),
-        "χ² is the mean square. Do not take its root.": lambda *inputs: np.sqrt(_misfit(*inputs)),
+        "χ² is the mean square. Do not take its root.": then(_misfit, np.sqrt),
     },
     nudge="Take ln(observed / predicted), divide each by its own error, square, and average.",
     moral="A reading of 10 Ω·m now counts for as much as one of 1000.",
@@ -75,7 +75,7 @@ _INDEX = Formula(
     mistakes={
         "The inversion works in ln ρ, so take the differences of logarithms.": lambda a, b, c, d: (a - b) / (c - d),
         "Subtract in the same order above and below.": scaled(_index, -1),
-        "Upside down: where the two sections agree, the index must be zero.": lambda *inputs: 1 / _index(*inputs),
+        "Upside down: where the two sections agree, the index must be zero.": then(_index, np.reciprocal),
     },
     nudge="How far apart are the two sections in ln ρ, as a share of how far apart their references are?",
     moral="It is 0 where the readings overrule the reference, and 1 where the section is only the reference.",
@@ -83,11 +83,11 @@ _INDEX = Formula(
 
 _CLAIMS = Question(
     options=("yes", "no"),
-    answers={"gravel": "yes", "thickness": "no", "no bedrock": "no"},
+    answers={"gravel": "yes", "thickness": "no", "bedrock absent": "no"},
     hints={
         "gravel": "Is the body there at every smoothing that fits, and where the index is low?",
         "thickness": "Compare the base of the body in the two sections with the true one.",
-        "no bedrock": "What is the index at 50 m?",
+        "bedrock absent": "What is the index at 50 m?",
     },
     moral="Report what every section that fits agrees on, and only where the readings decide.",
 )

@@ -3,7 +3,7 @@
 import numpy as np
 
 from labkit.core.arrays import Floats
-from labkit.course.exercises.kinds import Formula, Question, scaled
+from labkit.course.exercises.kinds import Formula, Question, scaled, then
 from labkit.inversion import linear_step
 
 _TIMES = Formula(
@@ -37,7 +37,7 @@ _CHI2 = Formula(
     answer=_chi2,
     mistakes={
         "That is the sum. Divide by the number of picks, so that 1 is a good fit for any survey.": scaled(_chi2, 20),
-        "That is the root of what is asked for.": lambda *inputs: np.sqrt(_chi2(*inputs)),
+        "That is the root of what is asked for.": then(_chi2, np.sqrt),
         "The error must be squared too: divide by it first.": lambda o, p, e: np.mean((o - p) ** 2 / e),
         "The errors are missing. A residual is large or small only beside its error.": lambda o, p, e: np.mean(
             (o - p) ** 2

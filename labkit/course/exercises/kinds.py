@@ -49,3 +49,8 @@ class Question:
 def scaled(function: Callable[..., Any], factor: float) -> Callable[..., Any]:
     """The mistake of being out by a constant factor."""
     return lambda *inputs: factor * np.asarray(function(*inputs))
+
+
+def then(function: Callable[..., Any], step: Callable[..., Any]) -> Callable[..., Any]:
+    """The mistake of one step too many, such as a root or a reciprocal."""
+    return lambda *inputs: step(function(*inputs))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from labkit.core.arrays import Floats
-from labkit.course.exercises.kinds import Formula, Question, scaled
+from labkit.course.exercises.kinds import Formula, Question, scaled, then
 
 
 def _elevation(elevation: Floats, datum: float, replacement: float) -> Floats:
@@ -16,7 +16,7 @@ _ELEVATION = Formula(
     mistakes={
         "Check the sign. Lifting a geophone up to the datum makes its path longer.": scaled(_elevation, -1),
         "A static is one-way. The shot gets its own.": scaled(_elevation, 2),
-        "Keep the sign: some stations are above the datum and some below.": lambda *inputs: np.abs(_elevation(*inputs)),
+        "Keep the sign: some stations are above the datum and some below.": then(_elevation, np.abs),
         "Those are milliseconds. Keep seconds in calculations.": scaled(_elevation, 1e3),
     },
     nudge="How long would a vertical ray take from the ground up to the datum?",

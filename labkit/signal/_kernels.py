@@ -1,0 +1,37 @@
+"""Reading and writing traces between their samples, with a windowed sinc."""
+
+import numpy as np
+
+from labkit.core.arrays import Floats
+from labkit.core.compiled import vector_kernel
+
+REACH, STEPS = 4, 512
+_LAGS = np.arange(1 - REACH, REACH + 1) - np.arange(STEPS + 1)[:, None] / STEPS
+TAPS = np.sinc(_LAGS) * np.i0(6 * np.sqrt(1 - (_LAGS / REACH) ** 2))
+TAPS /= TAPS.sum(axis=1, keepdims=True)
+
+
+@vector_kernel
+def read(data: Floats, places: Floats, taps: Floats, values: Floats) -> None:
+    """values[i, j] is trace i at sample number places[i, j]; it stays 0 for NaN and off the ends."""
+    last = data.shape[1] - 1
+    for i in range(places.shape[0]):
+        for j in range(places.shape[1]):
+            if -1e-6 <= places[i, j] <= last + 1e-6:
+                whole = int(places[i, j])
+                step, first, total = int((places[i, j] - whole) * STEPS + 0.5), whole + 1 - REACH, 0.0
+                for k in range(2 * REACH):
+                    total += taps[step, k] * data[i, min(max(first + k, 0), last)]
+                values[i, j] = total
+
+
+@vector_kernel
+def write(data: Floats, places: Floats, taps: Floats, values: Floats) -> None:
+    """Add to trace i a spike of values[i, j] at sample number places[i, j]."""
+    for i in range(places.shape[0]):
+        for j in range(places.shape[1]):
+            if REACH <= places[i, j] < data.shape[1] - REACH:
+                whole = int(places[i, j])
+                step = int((places[i, j] - whole) * STEPS + 0.5)
+                for k in range(2 * REACH):
+                    data[i, whole + 1 - REACH + k] += taps[step, k] * values[i, j]
