@@ -72,7 +72,8 @@ def time_lapse() -> Explorer:
             above.set_data(x, floor)
             below.set_data(x, target)
             inside, outside = target[site.plume > 0.8], target[site.plume < 0.05]
-            return f"At the reservoir NRMS is {inside.mean():.0f} % in the plume, and {outside.mean():.0f} ± {outside.std():.0f} % away from it."
+            away = f"{outside.mean():.0f} ± {outside.std():.0f} %"
+            return f"At the reservoir NRMS is {inside.mean():.0f} % in the plume, and {away} away from it."
 
         return update
 

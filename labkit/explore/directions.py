@@ -40,7 +40,7 @@ def turn_axes(shot: ThreeComponent | None = None) -> Explorer:
 
 def hodogram(shot: ThreeComponent | None = None, number: int = -1) -> Explorer:
     """Slide a window along one geophone's horizontals, and watch the path of the ground."""
-    one = (sites.compass_line(noise=0.04).select(20) if shot is None else shot).select(number)
+    one = (sites.compass_line(noise=0.04).select(12) if shot is None else shot).select(number)
     time, pair = one.z.times * 1e3, np.vstack([one.h1.data, one.h2.data])
     pair, step = pair / (np.hypot(*pair).max() or 1), float(f"{np.ptp(time) / 130:.1g}")
 
@@ -103,7 +103,11 @@ def tool_noise() -> Explorer:
         right.axhline(0, color=GREY, linewidth=0.8)
         dots = line(right, "o", color=BLUE, markersize=4)
         right.set(
-            xlabel="Offset (m)", ylabel="Error in the azimuth (°)", xlim=(0, 2300), ylim=(-31, 31), title="All 60 shots"
+            xlabel="Offset (m)",
+            ylabel="Error in the azimuth (°)",
+            xlim=(0, 2300),
+            ylim=(-31, 31),
+            title="All 60 shots, clipped at 30°",
         )
 
         def update(noise: float, window: float, method: str) -> str:
@@ -114,7 +118,7 @@ def tool_noise() -> Explorer:
             dots.set_data(table["offset"], np.clip(error, -30, 30))
             trace.set_data((survey.z.times - start[43]) * 1e3, survey.h1.data[43] / np.abs(survey.h1.data[43]).max())
             box.set_data(window * np.array([0, 0, 1, 1, 0]), [-1.05, 1.05, 1.05, -1.05, -1.05])
-            return f"The mean is out by {error.mean():.1f}°, and the scatter is {error.std():.1f}°. Errors over 30° are drawn at the edge."
+            return f"The mean is out by {error.mean():.1f}°, and the scatter is {error.std():.1f}°."
 
         return update
 
@@ -135,7 +139,7 @@ def azimuth_bias() -> Explorer:
     def draw(figure: Figure) -> Update:
         ax = figure.subplots()
         ax.axhline(0, color=GREY, linewidth=0.8)
-        styles = {"dip": ("--", ORANGE), "cracks": ("-.", GREEN), "both": ("-", INK)}
+        styles = {"dip": ("--", ORANGE), "cracks": ("-.", GREEN), "both": (":", INK)}
         curves = [line(ax, style, color=colour, label=name) for name, (style, colour) in styles.items()]
         ax.set(xlabel=SHOT_AZIMUTH, ylabel="Error in the tool's azimuth (°)", xlim=(0, 360), ylim=(-15, 15))
         ax.set_xticks(range(0, 361, 45))
@@ -148,7 +152,8 @@ def azimuth_bias() -> Explorer:
             )
             for curve, error in zip(curves, (sloping, cracked, sloping + cracked), strict=True):
                 curve.set_data(azimuth, error)
-            return f"Dip gives errors of up to {np.abs(sloping).max():.1f}°, and cracks of up to {np.abs(cracked).max():.1f}°."
+            first, second = np.abs([sloping, cracked]).max(axis=1)
+            return f"Dip gives errors of up to {first:.1f}°, and cracks of up to {second:.1f}°."
 
         return update
 

@@ -1,6 +1,7 @@
 """Several estimates of one thing, as curves."""
 
 from collections.abc import Collection, Mapping
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -22,13 +23,17 @@ def lines(
     dots: Collection[str] = (),
     down: bool = False,
     ax: Axes | None = None,
+    **settings: Any,
 ) -> Axes:
-    """Pairs of x and y, by name. Those named in `dots` are not joined up. With `down`, y grows downwards."""
+    """Pairs of x and y, by name. Those in `dots` are not joined up, and with `down` y grows downwards.
+
+    `settings` are those of matplotlib's axes, such as ``ylim=(0, 180)``.
+    """
     ax = axes(ax, 5.0 if down else 3.6)
     for index, (name, (x, y)) in enumerate(curves.items()):
         style = MARKERS[index % 5] if name in dots else _DASHES[index % 4]
         ax.plot(x, y, style, color=COLOURS[index % 7], markersize=4, label=plain(name))
-    ax.set(xlabel=plain(xlabel), ylabel=plain(ylabel))
+    ax.set(xlabel=plain(xlabel), ylabel=plain(ylabel), **settings)
     ax.yaxis.set_inverted(down)
     if any(curves):
         legend_above(ax)

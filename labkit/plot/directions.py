@@ -8,7 +8,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from labkit.core.arrays import Floats
 from labkit.core.gather import Gather
 from labkit.multicomponent import Orientation, Splitting, principal_angle, wrap
 from labkit.plot.curves import lines
@@ -19,7 +18,7 @@ from labkit.sites import BoreholeTwin
 SHOT_AZIMUTH = "Azimuth of the shot, from the well (°)"
 
 
-def heading(azimuth: ArrayLike, length: ArrayLike = 1.0) -> tuple[Floats, Floats]:
+def heading(azimuth: ArrayLike, length: Any = 1.0) -> tuple[Any, Any]:
     """East and north of a step."""
     return np.sin(np.radians(azimuth)) * length, np.cos(np.radians(azimuth)) * length
 
@@ -30,28 +29,19 @@ def axes_map(h1: float, radial: float, *, ax: Axes | None = None) -> Axes:
     arrows = {"north": (0, GREY, 1.25), "H1": (h1, BLUE, 1), "H2": (h1 + 90, BLUE, 1)}
     arrows |= {"radial": (radial, RED, 1.2), "transverse": (radial + 90, RED, 1)}
     for name, (azimuth, colour, length) in arrows.items():
-        tip = np.ravel(heading(azimuth, length))
-        ax.annotate("", tuple(tip), (0, 0), arrowprops={"arrowstyle": "-|>", "color": colour, "linewidth": 2})
-        ax.text(
-            *(tip * (1 + 0.1 / length) + [0.015 * len(name) * tip[0], 0]).tolist(),
-            name,
-            color=colour,
-            ha="center",
-            va="center",
-        )
+        east, north = heading(azimuth, length)
+        ax.annotate("", (east, north), (0, 0), arrowprops={"arrowstyle": "-|>", "color": colour, "linewidth": 2})
+        east, north = heading(azimuth, length + 0.1)
+        ax.text(east * (1 + 0.015 * len(name)), north, name, color=colour, ha="center", va="center")
     for name, start, end, radius in ((f"{h1:g}°", 0, h1, 0.7), (f"θ = {radial - h1:g}°", h1, radial, 0.45)):
         ax.plot(*heading(np.linspace(start, end), radius), color=INK, linewidth=1)
-        ax.text(
-            *np.ravel(heading((start + end) / 2, radius + 0.04)).tolist(),
-            name,
-            ha="left" if start else "center",
-            va="bottom",
-        )
+        east, north = heading((start + end) / 2, radius + 0.04)
+        ax.text(east, north, name, ha="left" if start else "center", va="bottom")
     ax.plot(*heading(radial + 180, np.array([0, 1.6])), ":", color=RED)
     ax.plot(*heading(radial + 180, 1.6), "*", color=RED, markersize=18, label="shot")
-    ax.plot(0, 0, "o", color=INK, markersize=9, label="geophone, whose Z points down, into the page")
+    ax.plot(0, 0, "o", color=INK, markersize=9, label="geophone; Z is down")
     ax.set(xlim=(-2.2, 2.2), ylim=(-1.25, 1.45), aspect="equal")
-    ax.legend(loc="lower left")
+    ax.legend(loc="upper left")
     ax.set_axis_off()
     return ax
 

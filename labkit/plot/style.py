@@ -50,8 +50,8 @@ def axes(ax: Axes | None, height: float = 4.5) -> Axes:
 
 def side_by_side(count: int, height: float = 4.5, **options: Any) -> list[Axes]:
     """A new figure's row of axes, which share their y axis unless `options` for `subplots` say otherwise."""
-    options = {"sharey": True, "squeeze": False, "layout": "constrained"} | options
-    return list(plt.subplots(1, count, figsize=(WIDTH, height), **options)[1][0])
+    options.setdefault("sharey", True)
+    return list(plt.subplots(1, count, figsize=(WIDTH, height), squeeze=False, layout="constrained", **options)[1][0])
 
 
 def plain(text: object) -> str:

@@ -20,8 +20,8 @@ def dominant_period(*parts: Gather) -> float:
 def onsets(*parts: Gather) -> Floats:
     """The time, s, at which the joint energy of one or more components first rises; NaN where all are dead.
 
-    The first wave to reach a quarter of the largest amplitude, and to stand clear of the noise and of any ringing at the
-    start, is the arrival. Its onset is where Akaike's criterion parts the quiet before from the wave.
+    The arrival is the first wave to reach a quarter of the largest amplitude, and to stand clear of the noise and of
+    any ringing at the start. Its onset is where Akaike's criterion parts the quiet before it from the wave.
     """
     energy, first = np.sum([_centred(part) ** 2 for part in parts], axis=0), parts[0]
     period = max(round(dominant_period(*parts) / first.dt), 4)

@@ -93,7 +93,7 @@ class BoreholeTwin:
         motion = (
             np.stack([_unit(p, heading), 0.8 * np.sin(2 * p)[..., None] * shear]) * (1e3 / ray.spreading)[..., None]
         )
-        at = np.stack([ray.time, ray.time + 0.22 * depth * (np.cos(s) / vs - np.cos(p) / vp)]).reshape(2, -1).T
+        at = np.stack([ray.time, ray.time + 3.3 / self.frequency + 0.1 * depth * (1 / vs - 1 / vp)]).reshape(2, -1).T
         wavelet = partial(berlage, frequency=self.frequency)
         size = np.median(1e3 / ray.spreading) * np.sqrt(np.mean(wavelet(np.arange(0, 0.1, self.dt)) ** 2))
         level = size * np.broadcast_to(finite("noise", noise), offset.shape).reshape(-1, 1)

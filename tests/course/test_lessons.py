@@ -1,4 +1,6 @@
 import json
+from dataclasses import replace
+from pathlib import Path
 
 import nbformat
 import pytest
@@ -7,6 +9,7 @@ from support import FONTAINES_CORRECTIONS, ROOT, field, fontaines_stations
 
 import labkit as lk
 from labkit.course.building import build
+from labkit.io.components import interleaved
 
 SOLUTIONS = sorted((ROOT / "solutions").glob("*.ipynb"))
 
@@ -42,7 +45,9 @@ def own_data(lesson, tmp_path, report, **settings):
     notebook = nbformat.read(next((ROOT / "lessons").glob(f"{lesson}_*.ipynb")), 4)
     code = [cell for cell in notebook.cells if cell.cell_type == "code"]
     start = next(index for index, cell in enumerate(code) if "your-data" in cell.metadata.get("tags", []))
-    code[start].source += "".join(f"\n{name} = {str(value)!r}" for name, value in settings.items())
+    code[start].source += "".join(
+        f"\n{name} = {str(v) if isinstance(v, Path) else v!r}" for name, v in settings.items()
+    )
     last = nbformat.v4.new_code_cell(f"import json; print(json.dumps({report}))")
     notebook.cells = [code[0], *code[start:], last]
     NotebookClient(notebook, timeout=300, resources={"metadata": {"path": str(tmp_path)}}).execute()
@@ -129,3 +134,30 @@ def test_lesson_16_on_real_lines(tmp_path):
     assert own_data("16", tmp_path, "mine.chi2", path=field("ert/unified/slagdump.ohm")) < 1.1
     settings = {"path": field("ert/syscal/topo_syscal.csv"), "elevations": field("ert/syscal/topo_elec.csv")}
     assert own_data("16", tmp_path, "[len(my_pairs) > 280, mine.chi2 < 3]", **settings) == [True, True]
+
+
+@pytest.mark.full
+def test_lesson_06_on_the_ocean_floor(tmp_path):
+    paths = [str(field(f"three-component/obs_{name}.segy")) for name in ("Z", "H1", "H2")]
+    report = "np.median(my_angles[mine.headers['offset'].between(558, 2306)])"
+    assert own_data("06", tmp_path, report, path=paths, earliest=0.6) == pytest.approx(154.5, abs=5)
+
+
+@pytest.mark.full
+def test_lesson_07_on_a_second_twin(tmp_path):
+    site = replace(lk.sites.lousana("2D").geophones([40, 9]), dt=0.001, frequency=45)
+    z, h1, h2 = site.record(0.05)
+    path = lk.io.write_segy(tmp_path / "a.sgy", interleaved(lk.ThreeComponent(h2.with_data(-h2.data), z, h1)))
+    found = own_data("07", tmp_path, "mine.summary()['azimuth'].tolist()", path=path, order="-h2 z h1", deviation=None)
+    assert lk.multicomponent.wrap(found - site.azimuths[::-1]) == pytest.approx(0, abs=1)
+
+
+@pytest.mark.full
+def test_lesson_11_on_real_repeats(tmp_path):
+    assert own_data("11", tmp_path, "mine['raw'].tolist()", folder=field("timelapse/repeat_shots"), end=0.5) == [
+        49,
+        54,
+        57,
+        64,
+    ]
+    assert own_data("11", tmp_path, "bool(mine['raw'].min() > 100)", folder=field("timelapse/sand_tank"))

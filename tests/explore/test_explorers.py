@@ -35,7 +35,7 @@ def test_all_lists_every_factory():
 def test_every_control_changes_the_picture_between_its_ends(factory):
     explorer = factory()
     for name, control in explorer.controls.items():
-        if name == "window":
+        if factory is explore.filtering and name == "window":
             explorer.controls["gain"].value = "AGC"
         if factory is explore.ert_topography and name == "array":
             explorer.controls["slope"].value = 10
