@@ -19,11 +19,14 @@ if TYPE_CHECKING:
         plot,
         refraction,
         repeatability,
+        sensors,
         signal,
         sites,
         statics,
+        vsp,
     )
     from labkit.core import (
+        Checkshots,
         ErtData,
         FieldWarning,
         Gather,
@@ -42,6 +45,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "Checkshots",
     "ErtData",
     "FieldWarning",
     "Gather",
@@ -66,10 +70,12 @@ __all__ = [
     "published",
     "refraction",
     "repeatability",
+    "sensors",
     "signal",
     "sites",
     "start_lesson",
     "statics",
+    "vsp",
 ]
 
 _FUNCTIONS = {

@@ -1,5 +1,6 @@
 """The things that every method passes around: traces, picks, readings and earth models."""
 
+from labkit.core.checkshots import Checkshots
 from labkit.core.components import ThreeComponent
 from labkit.core.earth import Layers, Section
 from labkit.core.errors import FieldWarning, InputError
@@ -9,6 +10,7 @@ from labkit.core.resistivity import ErtData
 from labkit.core.trajectory import Trajectory
 
 __all__ = [
+    "Checkshots",
     "ErtData",
     "FieldWarning",
     "Gather",

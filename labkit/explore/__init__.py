@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from labkit.explore.boreholes import bent_rays, corridor, interval_velocity, vsp_map, vsp_separation
 from labkit.explore.differences import measures, time_lapse
 from labkit.explore.directions import azimuth_bias, hodogram, splitting, tool_noise, turn_axes
 from labkit.explore.explorer import Explorer
@@ -17,6 +18,7 @@ from labkit.explore.resistivity import (
     pseudosection,
     sounding,
 )
+from labkit.explore.sensors import geophone, tube_waves, two_sensors
 from labkit.explore.statics import datum, scaled_statics
 from labkit.explore.traces import filtering, ruler, sampling, wavelets
 
@@ -48,6 +50,14 @@ ALL: tuple[Callable[[], Explorer], ...] = (
     turn_axes,
     measures,
     time_lapse,
+    bent_rays,
+    corridor,
+    interval_velocity,
+    vsp_map,
+    vsp_separation,
+    geophone,
+    tube_waves,
+    two_sensors,
 )
 
 __all__ = [
@@ -56,6 +66,8 @@ __all__ = [
     "PickingTool",
     "array_sensitivity",
     "azimuth_bias",
+    "bent_rays",
+    "corridor",
     "current_flow",
     "datum",
     "dipping_refractor",
@@ -63,8 +75,10 @@ __all__ = [
     "ert_topography",
     "filtering",
     "gauss_newton",
+    "geophone",
     "head_waves",
     "hodogram",
+    "interval_velocity",
     "measures",
     "picking",
     "plus_minus",
@@ -79,6 +93,10 @@ __all__ = [
     "time_lapse",
     "tomography",
     "tool_noise",
+    "tube_waves",
     "turn_axes",
+    "two_sensors",
+    "vsp_map",
+    "vsp_separation",
     "wavelets",
 ]

@@ -1,10 +1,11 @@
 """Field files in and out. Every reader knows a format by its content, and reads it whole or refuses."""
 
+from labkit.io.checkshots import read_checkshots
 from labkit.io.components import read_components
 from labkit.io.ert import read_ert, write_ert
 from labkit.io.geometry import apply_geometry, read_geometry
 from labkit.io.picks import read_picks, write_picks
-from labkit.io.records import read_gather, read_line
+from labkit.io.records import read_gather, read_line, read_records
 from labkit.io.sections import read_section, write_section
 from labkit.io.seg2 import write_seg2
 from labkit.io.segy import write_segy
@@ -14,12 +15,14 @@ from labkit.io.wells import read_trajectory
 __all__ = [
     "apply_geometry",
     "inspect",
+    "read_checkshots",
     "read_components",
     "read_ert",
     "read_gather",
     "read_geometry",
     "read_line",
     "read_picks",
+    "read_records",
     "read_section",
     "read_trajectory",
     "write_ert",

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from labkit.core.errors import FieldWarning
 from labkit.core.gather import POSITIONS, Gather
 from labkit.core.picks import COLUMNS
+from labkit.io.checkshots import parse_checkshots
 from labkit.io.ert import read_named_ert
 from labkit.io.files import PathLike, UnknownFormatError, as_path
 from labkit.io.geometry import VOCABULARY, Geometry, geometry_rows
@@ -79,6 +80,8 @@ def _text(path: PathLike, geometry: Geometry | None, columns: str | None, time_u
         return _trajectory(text)
     if columns is None and not is_vs(text):
         with suppress(UnknownFormatError):
+            return _checkshots(text, time_unit)
+        with suppress(UnknownFormatError):
             return _ert(text)
     try:
         kind, picks = read_named_picks(path, columns, time_unit, geometry)
@@ -120,6 +123,12 @@ def _trajectory(text: Text) -> Summary:
     well = parse_trajectory(text)
     ranges = {name: _range(getattr(well, name)) for name in ("measured_depth", "inclination", "azimuth")}
     return {"kind": "trajectory", "format": "table", "stations": len(well.azimuth), "ranges": ranges, "notes": []}
+
+
+def _checkshots(text: Text, time_unit: str | None) -> Summary:
+    picks = parse_checkshots(text, time_unit=time_unit)
+    ranges = {name: _range(values) for name, values in picks.table.items()}
+    return {"kind": "checkshots", "format": "table", "picks": len(picks), "ranges": ranges, "notes": list(picks.notes)}
 
 
 def _ert(text: Text) -> Summary:

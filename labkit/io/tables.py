@@ -75,13 +75,18 @@ class Table:
         return np.array(flags)
 
 
-def find_table(text: Text, vocabulary: Vocabulary) -> Table | None:
-    """The table under the line, commented or not, whose headings the vocabulary knows best; None if there is none."""
+def find_table(text: Text, vocabulary: Vocabulary, *, loose: bool = False) -> Table | None:
+    """The table under the line, commented or not, whose headings the vocabulary knows best; None if there is none.
+
+    With `loose`, a known heading may have spaces in it even where spaces part the columns, and of two columns with one
+    meaning the first is used.
+    """
     best: tuple[int, int, Sequence[str]] = (1, -1, ())
     for index, row in enumerate(text.rows[:1000]):
         headings: Sequence[str] = row.cells or split(row.comment, text.separator)
         if text.separator == " " or len(headings) == 1:
             headings = _join_units(" ".join(headings).split())
+            headings = _join_phrases(headings, vocabulary) if loose and len(headings) < 100 else headings
         if count := sum(map(is_number, headings)):
             if best[2] and (is_numeric(row) or count >= 3):
                 break
@@ -94,6 +99,9 @@ def find_table(text: Text, vocabulary: Vocabulary) -> Table | None:
     if rows and _is_units(rows[0]):
         units = [cell.lower().strip("()[]") for cell in rows.pop(0).cells] + [""] * len(headings)
         headings = [_with_unit(heading, unit, vocabulary) for heading, unit in zip(headings, units, strict=False)]
+    if loose:
+        meanings = [(recognise(heading, vocabulary) or [None])[0] for heading in headings]
+        headings = ["" if meanings[k] and meanings[k] in meanings[:k] else name for k, name in enumerate(headings)]
     return named_table(text, rows, headings, vocabulary)
 
 
@@ -165,4 +173,16 @@ def _join_units(words: Sequence[str]) -> list[str]:
             headings[-1] += word
         else:
             headings.append(word)
+    return headings
+
+
+def _join_phrases(words: Sequence[str], vocabulary: Vocabulary) -> list[str]:
+    """Put ``Two Way Time`` back together."""
+    headings, at = [], 0
+    while at < len(words):
+        count = next(
+            (n for n in (5, 4, 3, 2) if at + n <= len(words) and recognise(" ".join(words[at : at + n]), vocabulary)), 1
+        )
+        headings.append(" ".join(words[at : at + count]))
+        at += count
     return headings

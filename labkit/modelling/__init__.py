@@ -1,6 +1,7 @@
 """Forward models: travel times through an earth, and the traces that they make."""
 
 from labkit.modelling.anisotropy import christoffel, weak_group_angle
+from labkit.modelling.borehole import Hole
 from labkit.modelling.eikonal import Shots, first_arrivals, travel_times
 from labkit.modelling.layered import (
     branch_times,
@@ -11,9 +12,11 @@ from labkit.modelling.layered import (
     reflection_times,
 )
 from labkit.modelling.rays import Ray, direct_ray, reflected_ray, trace_ray
+from labkit.modelling.reflectivity import normal_incidence, two_way_times, zoeppritz
 from labkit.modelling.waves import acoustic, elastic
 
 __all__ = [
+    "Hole",
     "Ray",
     "Shots",
     "acoustic",
@@ -26,9 +29,12 @@ __all__ = [
     "elastic",
     "first_arrivals",
     "intercept_times",
+    "normal_incidence",
     "reflected_ray",
     "reflection_times",
     "trace_ray",
     "travel_times",
+    "two_way_times",
     "weak_group_angle",
+    "zoeppritz",
 ]

@@ -3,6 +3,7 @@
 One with several panels makes its own figure, and returns the first panel.
 """
 
+from labkit.plot.boreholes import fk, repeated, velocity_log, vsp_rays
 from labkit.plot.currents import current_flow
 from labkit.plot.curves import depths, lines, statics
 from labkit.plot.differences import nrms_section, responses
@@ -33,6 +34,7 @@ __all__ = [
     "ert_coverage",
     "ert_fit",
     "ert_section",
+    "fk",
     "hodogram",
     "image",
     "lines",
@@ -45,6 +47,7 @@ __all__ = [
     "pseudosection",
     "reciprocal_errors",
     "reciprocity",
+    "repeated",
     "residuals",
     "responses",
     "section",
@@ -59,6 +62,8 @@ __all__ = [
     "trace",
     "travel_times",
     "use_style",
+    "velocity_log",
+    "vsp_rays",
     "wave_paths",
     "wiggle",
 ]

@@ -16,7 +16,11 @@ from labkit.core.picks import Picks
 from labkit.plot.style import INK, RED, axes, plain, side_by_side
 
 TIME_LABEL = "Time after the shot (ms)"
-_SORTED_BY = {"azimuth": "Azimuth from the shot (°)", "position": "Position along the line (m)"}
+_SORTED_BY = {
+    "from_well": "Distance from the well (m)",
+    "azimuth": "Azimuth from the shot (°)",
+    "position": "Position along the line (m)",
+}
 _CLIP = 0.95  # trace spacings
 
 
@@ -200,6 +204,10 @@ def image_of(gather: Gather) -> tuple[Floats, tuple[float, float, float, float],
         x, label, step, count, column = np.arange(1.0, len(x) + 1), "Trace", 1.0, len(x), np.arange(len(x))
     values = np.zeros((gather.data.shape[1], count), np.float32)
     values[:, column] = _centred(gather).data.T
+    blank = np.setdiff1d(np.arange(count), column)
+    apart = np.abs(x.min() + step * blank[:, None] - x)
+    close = apart.min(axis=1) < 0.8 * step  # no gap, only spacings that were rounded
+    values[:, blank[close]] = values[:, column[apart.argmin(axis=1)[close]]]
     start, end = (gather.times[[0, -1]] + [-gather.dt / 2, gather.dt / 2]) * 1e3
     return values, (x.min() - step / 2, x.max() + step / 2, end, start), label
 

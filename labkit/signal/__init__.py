@@ -1,7 +1,9 @@
 """Wavelets, spectra, filters and gain."""
 
 from labkit.signal.arrivals import dominant_period, onsets
-from labkit.signal.filters import alias_frequency, bandpass, spectrum
+from labkit.signal.correlation import likeness
+from labkit.signal.filters import alias_frequency, bandpass, bandwidth, spectrum
+from labkit.signal.fk import fk_filter, fk_spectrum, pie_slice, polygon
 from labkit.signal.gain import agc, normalise, sta_lta
 from labkit.signal.sampling import gate, sample_at
 from labkit.signal.wavelets import berlage, ormsby, ricker
@@ -10,12 +12,18 @@ __all__ = [
     "agc",
     "alias_frequency",
     "bandpass",
+    "bandwidth",
     "berlage",
     "dominant_period",
+    "fk_filter",
+    "fk_spectrum",
     "gate",
+    "likeness",
     "normalise",
     "onsets",
     "ormsby",
+    "pie_slice",
+    "polygon",
     "ricker",
     "sample_at",
     "spectrum",

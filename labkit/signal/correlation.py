@@ -59,3 +59,9 @@ def analytic(data: Floats) -> np.ndarray:
     spectrum = fft.rfft(data, length)
     spectrum[..., 1:-1] *= 2
     return np.asarray(fft.ifft(spectrum, length)[..., :samples])
+
+
+def likeness(first: Floats, second: Floats) -> float:
+    """The correlation of two sets of samples at zero lag: 1 for the same shape, −1 for the opposite, 0 for silence."""
+    a, b = np.ravel(first).astype(float), np.ravel(second).astype(float)
+    return float(a @ b / (np.linalg.norm(a) * np.linalg.norm(b) or 1))

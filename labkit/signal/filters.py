@@ -25,6 +25,16 @@ def spectrum(gather: Gather) -> tuple[Floats, Floats]:
     return fft.rfftfreq(samples, gather.dt), amplitude
 
 
+def bandwidth(gather: Gather, decibels: float = 20.0) -> tuple[float, float]:
+    """The lowest and highest frequency, Hz, at which the traces, each scaled alike, are within `decibels` of their peak."""
+    data = np.nan_to_num(gather.data)
+    data = data - data.mean(axis=1, keepdims=True)
+    length = fft.next_fast_len(max(data.shape[1], 512), real=True)
+    power = (np.abs(fft.rfft(data / (np.linalg.norm(data, axis=1, keepdims=True) + 1e-30), length)) ** 2).mean(axis=0)
+    strong = fft.rfftfreq(length, gather.dt)[power >= power.max() * 10 ** (-decibels / 10)]
+    return float(strong[0]), float(strong[-1])
+
+
 def trapezoid(frequency: ArrayLike, corners: ArrayLike) -> Floats:
     """The gain of `bandpass` at each frequency, from 0 to 1."""
     f1, f2, f3, f4 = checked_corners(corners)

@@ -1,5 +1,6 @@
 """Synthetic twins: made-up earths, some modelled on published sites, whose truth is known."""
 
+from labkit.sites.boreholes import VspTwin, castle_mountain, leaky_well, priddis
 from labkit.sites.cubes import two_layer_cube
 from labkit.sites.orientation import (
     BoreholeTwin,
@@ -32,6 +33,8 @@ __all__ = [
     "BoreholeTwin",
     "ErtTwin",
     "RefractionTwin",
+    "VspTwin",
+    "castle_mountain",
     "compass_line",
     "cracked_ring",
     "dam_site",
@@ -39,12 +42,14 @@ __all__ = [
     "faulty_monitors",
     "gravel_pit",
     "hillside",
+    "leaky_well",
     "line_101",
     "line_104",
     "lousana",
     "moraine",
     "mystery_well",
     "noise_test",
+    "priddis",
     "quarry",
     "rainbow_lake_ert",
     "rainbow_lake_shot",

@@ -12,6 +12,7 @@ from labkit.core.resistivity import ELECTRODES, ErtData
 from labkit.io import write_ert, write_seg2, write_segy
 from labkit.io.components import interleaved
 from labkit.io.files import write_bytes
+from labkit.sites.boreholes import castle_mountain, priddis
 from labkit.sites.orientation import deviated_well, shot_ring
 from labkit.sites.refraction import quarry, terrace
 from labkit.sites.resistivity import gravel_pit, hillside, rainbow_lake_ert
@@ -33,6 +34,7 @@ def write_all(folder: Path) -> None:
     _write_refraction(folder)
     _write_resistivity(folder)
     _write_directions(folder)
+    _write_vsps(folder)
 
 
 def _write_refraction(folder: Path) -> None:
@@ -100,6 +102,19 @@ def _write_directions(folder: Path) -> None:
         blow = quarry().record(noise=0.3, seed=number).record(1).select(slice(0, 48, 2)).shifted(delay)
         blow = replace(blow, data=gain * blow.data, headers=blow.headers.assign(record=number, channel=np.nan))
         write_seg2(folder / "repeat_blows" / f"blow_{number}.sg2", blow, note=_NOTE, overwrite=True)
+
+
+def _write_vsps(folder: Path) -> None:
+    """Priddis with a hammer, from the bottom up as it would be logged, and with a vibrator; the Duplex well's two tools."""
+    far, duplex = replace(priddis(30), depths=np.arange(9, 90.1), dt=0.001), castle_mountain("Duplex")
+    files = {
+        "priddis_zero_offset": priddis().record(seed=1).z.select(slice(None, None, -1)),
+        "priddis_offset": interleaved(far.record(seed=1)),
+        "duplex_geophone": duplex.record(0.03, clamp=110).z,
+        "duplex_hydrophone": duplex.hydrophone(0.01),
+    }
+    for name, gather in files.items():
+        write_segy(folder / f"{name}.sgy", gather, note=_NOTE, overwrite=True)
 
 
 def _write_table(path: Path, rows: pd.DataFrame) -> None:

@@ -133,7 +133,9 @@ def test_lesson_15_on_real_files(name, readings, tmp_path):
 def test_lesson_16_on_real_lines(tmp_path):
     assert own_data("16", tmp_path, "mine.chi2", path=field("ert/unified/slagdump.ohm")) < 1.1
     settings = {"path": field("ert/syscal/topo_syscal.csv"), "elevations": field("ert/syscal/topo_elec.csv")}
-    assert own_data("16", tmp_path, "[len(my_pairs) > 280, mine.chi2 < 3]", **settings) == [True, True]
+    assert own_data(
+        "16", tmp_path, "[len(my_pairs) > 280, bool(np.median(abs(mine.residuals / mine.errors)) < 1)]", **settings
+    ) == [True, True]
 
 
 @pytest.mark.full

@@ -1,0 +1,57 @@
+"""First-break times down a well."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from labkit.core.arrays import Floats, numbers
+from labkit.core.errors import InputError, counted
+
+COLUMNS = ("depth", "offset", "time", "error")
+
+
+@dataclass(frozen=True, eq=False, repr=False, init=False)
+class Checkshots:
+    """One-way times from a source at the datum to receivers in a well, shallowest first.
+
+    Attributes
+    ----------
+    table
+        `depth` below the source and horizontal `offset` from it, m; `time` and its `error`, s. Offsets are 0 unless
+        given, and errors NaN. Other columns are kept, such as `measured_depth`. Rows without a time are dropped.
+    notes
+        What was assumed, converted or removed.
+    """
+
+    table: pd.DataFrame
+    notes: tuple[str, ...]
+
+    def __init__(self, table: Any, notes: tuple[str, ...] = ()) -> None:
+        try:
+            rows = pd.DataFrame(table)
+        except (TypeError, ValueError) as error:
+            raise InputError(f"Checkshots need a table with the columns depth and time ({error}).") from None
+        if not {"depth", "time"} <= set(rows):
+            raise InputError("Checkshots need a table with the columns depth, in m, and time, in s.")
+        rows = rows.reindex(columns=[*COLUMNS, *(name for name in rows if name not in COLUMNS)])
+        rows = rows.assign(**{name: numbers(name, rows[name]) for name in COLUMNS}).fillna({"offset": 0.0})
+        rows = rows[np.isfinite(rows[["depth", "offset", "time"]]).all(axis=1)].sort_values("depth", kind="stable")
+        if not (rows["time"] > 0).any() or rows["depth"].median() <= 0:
+            raise InputError("Checkshots need some rows with a time, and depths that are positive downwards.")
+        vars(self).update(table=rows.reset_index(drop=True), notes=tuple(notes))
+
+    def __len__(self) -> int:
+        return len(self.table)
+
+    def __repr__(self) -> str:
+        depth, time = self.table["depth"], self.table["time"] * 1e3
+        span = f"{depth.min():g} to {depth.max():g} m, {time.min():.1f} to {time.max():.1f} ms"
+        return f"Checkshots({counted(len(self), 'pick')}, {span})"
+
+    @property
+    def vertical_times(self) -> Floats:
+        """The times that a source straight above would give if rays were straight: t z / √(x² + z²), s."""
+        depth, offset, time = self.table[["depth", "offset", "time"]].to_numpy().T
+        return np.asarray(time * np.cos(np.arctan2(np.abs(offset), depth)))
