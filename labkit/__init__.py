@@ -14,6 +14,7 @@ if TYPE_CHECKING:
         explore,
         inversion,
         io,
+        logs,
         modelling,
         multicomponent,
         plot,
@@ -36,6 +37,7 @@ if TYPE_CHECKING:
         Section,
         ThreeComponent,
         Trajectory,
+        WellLog,
     )
     from labkit.course.checking import check
     from labkit.course.notebook import start_lesson
@@ -55,6 +57,7 @@ __all__ = [
     "Section",
     "ThreeComponent",
     "Trajectory",
+    "WellLog",
     "check",
     "core",
     "course",
@@ -64,6 +67,7 @@ __all__ = [
     "fetch",
     "inversion",
     "io",
+    "logs",
     "modelling",
     "multicomponent",
     "plot",

@@ -49,7 +49,10 @@ def hydrophone_response(frequency: ArrayLike, corner: float = 3.0) -> np.ndarray
 
 
 def recorded_by(gather: Gather, response: Callable[[Floats], np.ndarray]) -> Gather:
-    """The traces as a sensor would record them. `response` takes frequencies, and gives one row or one for each trace."""
+    """The traces as a sensor would record them.
+
+    `response` takes frequencies, and gives one row or one for each trace.
+    """
     samples = gather.data.shape[1]
     length = fft.next_fast_len(3 * samples, real=True)
     return gather.with_data(
@@ -74,7 +77,7 @@ def up_and_down(
 
 
 def calibrate(pressure: Gather, velocity: Gather, first_breaks: ArrayLike) -> Floats:
-    """For each level, the factor that turns the geophone's direct wave into the hydrophone's, in its first half cycle."""
+    """For each level, the factor that turns the geophone's first half cycle into the hydrophone's."""
     _same(pressure, velocity)
     length = max(dominant_period(pressure) / 2, 2 * pressure.dt)
     p, v = (gate(each, first_breaks, length).data for each in (pressure, velocity))

@@ -8,6 +8,7 @@ from labkit.core.gather import Gather
 from labkit.core.picks import Picks
 from labkit.core.resistivity import ErtData
 from labkit.core.trajectory import Trajectory
+from labkit.core.welllog import WellLog
 
 __all__ = [
     "Checkshots",
@@ -20,4 +21,5 @@ __all__ = [
     "Section",
     "ThreeComponent",
     "Trajectory",
+    "WellLog",
 ]

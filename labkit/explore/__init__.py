@@ -8,6 +8,7 @@ from labkit.explore.directions import azimuth_bias, hodogram, splitting, tool_no
 from labkit.explore.explorer import Explorer
 from labkit.explore.first_breaks import reciprocity, sta_lta
 from labkit.explore.inversion import gauss_newton, tomography
+from labkit.explore.logs import log_window, pickett, reflection_angles, tie_by_hand
 from labkit.explore.picker import PickingTool, picking
 from labkit.explore.refraction import dipping_refractor, head_waves, plus_minus
 from labkit.explore.resistivity import (
@@ -58,6 +59,10 @@ ALL: tuple[Callable[[], Explorer], ...] = (
     geophone,
     tube_waves,
     two_sensors,
+    log_window,
+    pickett,
+    reflection_angles,
+    tie_by_hand,
 )
 
 __all__ = [
@@ -79,17 +84,21 @@ __all__ = [
     "head_waves",
     "hodogram",
     "interval_velocity",
+    "log_window",
     "measures",
+    "pickett",
     "picking",
     "plus_minus",
     "pseudosection",
     "reciprocity",
+    "reflection_angles",
     "ruler",
     "sampling",
     "scaled_statics",
     "sounding",
     "splitting",
     "sta_lta",
+    "tie_by_hand",
     "time_lapse",
     "tomography",
     "tool_noise",

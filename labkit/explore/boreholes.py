@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 from matplotlib.figure import Figure
 
-from labkit import modelling, sites, vsp
+from labkit import modelling, signal, sites, vsp
 from labkit.core.checkshots import Checkshots
 from labkit.core.earth import Layers
 from labkit.core.gather import Gather
@@ -111,7 +111,7 @@ def corridor() -> Explorer:
         start = modelling.two_way_times(site.layers, site.depths) * 1e3
 
         def update(width: float, window: float) -> str:
-            panel.show(section(window), 0.15)
+            panel.show(section(window), 0.4)
             edge.set_data(np.append(site.depths, site.depths[::-1]), np.append(start, start[::-1] + width))
             trace = vsp.corridor_stack(section(window), site.layers, width / 1e3).data[0]
             stack.set_data(trace, time)
@@ -145,8 +145,8 @@ def bent_rays() -> Explorer:
             cosine = modelling.direct_ray(layers, offset, depth).time * depth / np.hypot(offset, depth)
             true = modelling.two_way_times(layers, depth) / 2
             return (
-                f"Vertical time: {true * 1e3:.1f} ms, but {cosine * 1e3:.1f} ms by the cosine rule. "
-                f"Bounce point: {x[z.argmax()]:.1f} m, but {guess:.1f} m by straight lines."
+                f"Vertical time {true * 1e3:.1f} ms (cosine rule {cosine * 1e3:.1f}). "
+                f"Bounce point {x[z.argmax()]:.1f} m (straight lines {guess:.1f})."
             )
 
         return update
@@ -163,26 +163,25 @@ def bent_rays() -> Explorer:
 
 def vsp_map() -> Explorer:
     """The true upgoing P waves of the 30 m survey, mapped with right and wrong velocities."""
-    site = replace(sites.priddis(30), depths=np.arange(9, 90.0), duration=0.11, dt=0.001)
+    site = replace(sites.priddis(30), depths=np.arange(9, 90.0), duration=0.11)
     up = vsp.upgoing_p_sv(site.field("up P", component="radial"), site.field("up P"), site.layers)[0]
-    up = up.with_data(up.data / np.abs(up.data).max(axis=1, keepdims=True))
+    up = signal.agc(up.with_data(up.data + 1e-3 * np.abs(up.data).max(axis=1, keepdims=True)), 0.03)
     true = modelling.two_way_times(site.layers, site.layers.depth) * 1e3
-    blank = Gather(np.zeros((75, 80)), 0.001, 0.03, {"from_well": np.arange(0.1, 15, 0.2)})
+    blank = Gather(np.zeros((25, 120)), site.dt, 0.04, {"from_well": np.arange(0.3, 15, 0.6)})
 
     def draw(figure: Figure) -> Update:
         ax = figure.subplots()
         panel = Panel(ax, blank, "", TWO_WAY_LABEL)
-        for time in true[1:]:
+        for time in true[2:]:
             line(ax, ":", color=RED, linewidth=1).set_data([0, 15], [time, time])
 
         def update(method: str, error: float) -> str:
             layers = Layers(
                 site.layers.thickness, site.layers.values("vp") * (1 + error / 100 * (np.arange(len(site.layers)) > 0))
             )
-            section = vsp.cdp_map(up, layers, 0.6, method).window(0.03).data
-            columns = np.pad(section, ((0, 25), (0, 80)))[:25, :80]
-            panel.show(blank.with_data(np.repeat(columns, 3, axis=0)), 0.6)
-            return f"By {method}, with the rock's velocities out by {error:.0f} %. The dotted lines are the true, flat beds."
+            section = vsp.cdp_map(up, layers, 0.6, method).window(0.04).data
+            panel.show(blank.with_data(np.pad(section, ((0, 25), (0, 120)))[:25, :120]), 2.5)
+            return f"By {method}, with velocities out by {error:.0f} %. The dotted lines are the true, flat beds."
 
         return update
 

@@ -4,13 +4,15 @@ from labkit.io.checkshots import read_checkshots
 from labkit.io.components import read_components
 from labkit.io.ert import read_ert, write_ert
 from labkit.io.geometry import apply_geometry, read_geometry
+from labkit.io.las import write_las
+from labkit.io.logs import read_log
 from labkit.io.picks import read_picks, write_picks
 from labkit.io.records import read_gather, read_line, read_records
 from labkit.io.sections import read_section, write_section
 from labkit.io.seg2 import write_seg2
 from labkit.io.segy import write_segy
 from labkit.io.summary import inspect
-from labkit.io.wells import read_trajectory
+from labkit.io.wells import read_tops, read_trajectory
 
 __all__ = [
     "apply_geometry",
@@ -21,11 +23,14 @@ __all__ = [
     "read_gather",
     "read_geometry",
     "read_line",
+    "read_log",
     "read_picks",
     "read_records",
     "read_section",
+    "read_tops",
     "read_trajectory",
     "write_ert",
+    "write_las",
     "write_picks",
     "write_section",
     "write_seg2",

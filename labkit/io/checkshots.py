@@ -6,7 +6,7 @@ from labkit.core.arrays import Floats, finite
 from labkit.core.checkshots import Checkshots
 from labkit.core.errors import InputError, counted, listing
 from labkit.io.files import PathLike, UnknownFormatError
-from labkit.io.tables import LENGTHS, TIMES, Table, find_table
+from labkit.io.tables import LENGTHS, TIMES, Table, find_table_anywhere
 from labkit.io.text import Text, read_text
 
 _DEPTHS = {  # the best first
@@ -42,10 +42,10 @@ def read_checkshots(path: PathLike, *, offset: float | None = None, time_unit: s
 
 def parse_checkshots(text: Text, offset: float | None = None, time_unit: str | None = None) -> Checkshots:
     """The checkshots in a text file."""
-    table = find_table(text, _DEPTHS | _TIMES | _PLACES | _OTHERS, loose=True)
-    depths, times = ([name for name in names if table and name in table] for names in (_DEPTHS, _TIMES))
-    if table is None or not depths or not times:
+    table = find_table_anywhere(text, _DEPTHS | _TIMES | _PLACES | _OTHERS, _DEPTHS, _TIMES)
+    if table is None:
         raise UnknownFormatError(f"{text.name} holds no checkshots: it needs headings such as depth (m) and time (ms).")
+    depths, times = ([name for name in names if name in table] for names in (_DEPTHS, _TIMES))
     if time_unit not in (None, *TIMES):
         raise InputError(f"time_unit is {time_unit!r}: use one of {listing(TIMES)}.")
     notes = [f"Used the columns for {depths[0]} and {times[0]}.".replace("_", " ")]
@@ -73,7 +73,7 @@ def parse_checkshots(text: Text, offset: float | None = None, time_unit: str | N
         notes.append(f"{counted(blank, 'row')} without a depth or a time, left out.")
     scale = TIMES.get(table.unit("error") or time_unit or table.unit(times[0]), TIMES[unit])
     columns = {"depth": depth, "offset": reach, "time": time * TIMES[unit], "error": table.numbers("error") * scale}
-    along = [name for name in ("measured_depth", "vertical_depth") if name in table]
+    along = [name for name in ("measured_depth", "depth", "vertical_depth") if name in table and name != depths[0]]
     columns |= {"measured_depth": table.numbers(along[0], LENGTHS)} if along else {}
     return Checkshots(columns, tuple(notes))
 

@@ -1,5 +1,6 @@
 """What is in this file? The answer behind `labkit inspect`."""
 
+import re
 import warnings
 from contextlib import suppress
 from typing import Any
@@ -10,17 +11,20 @@ from numpy.typing import ArrayLike
 from labkit.core.errors import FieldWarning
 from labkit.core.gather import POSITIONS, Gather
 from labkit.core.picks import COLUMNS
+from labkit.core.quantities import DEPTH, QUANTITIES
 from labkit.io.checkshots import parse_checkshots
 from labkit.io.ert import read_named_ert
-from labkit.io.files import PathLike, UnknownFormatError, as_path
+from labkit.io.files import PathLike, UnknownFormatError, as_path, read_bytes
 from labkit.io.geometry import VOCABULARY, Geometry, geometry_rows
+from labkit.io.las import is_las
+from labkit.io.logs import read_named_log
 from labkit.io.picks import read_named_picks
 from labkit.io.records import read_gather, read_line
 from labkit.io.sections import parse_sections
 from labkit.io.seisimager import is_vs
 from labkit.io.tables import find_table
-from labkit.io.text import Text, read_text
-from labkit.io.wells import parse_trajectory
+from labkit.io.text import Text, decode, read_text
+from labkit.io.wells import parse_tops, parse_trajectory
 
 Summary = dict[str, Any]
 
@@ -71,6 +75,8 @@ def _gather(gather: Gather) -> Summary:
 
 def _text(path: PathLike, geometry: Geometry | None, columns: str | None, time_unit: str | None) -> Summary:
     try:
+        if is_las(decode(read_bytes(path), as_path(path).name)):
+            return _log(path)
         text = read_text(path)
     except UnknownFormatError as not_text:
         raise UnknownFormatError(f"{not_text} Nor is it SEG-2, SEG-Y or a whole SU file.") from None
@@ -78,6 +84,17 @@ def _text(path: PathLike, geometry: Geometry | None, columns: str | None, time_u
         return _section(text)
     with suppress(UnknownFormatError):
         return _trajectory(text)
+    if _has_logs(text):
+        return _log(path)
+    with suppress(UnknownFormatError):
+        tops = parse_tops(text)
+        return {
+            "kind": "tops",
+            "format": "table",
+            "tops": len(tops),
+            "ranges": {"depth": _range([*tops.values()])},
+            "notes": [],
+        }
     if columns is None and not is_vs(text):
         with suppress(UnknownFormatError):
             return _checkshots(text, time_unit)
@@ -117,6 +134,28 @@ def _section(text: Text) -> Summary:
     counts = dict(zip(("rows", "columns"), grid.values.shape, strict=True))
     ranges = values | {"x": _range(grid.x), "z": _range(grid.z)}
     return {"kind": "section", "format": kind, **counts, "ranges": ranges, "notes": []}
+
+
+def _has_logs(text: Text) -> bool:
+    """Whether a line of headings names a depth and a curve that labkit knows."""
+    usual = {
+        name for meaning, each in QUANTITIES.items() if meaning != "two_way_time" for name in each.mnemonics.split()
+    }
+    lines = (set(re.findall(r"[A-Z0-9]+", " ".join((*row.cells, row.comment)).upper())) for row in text.rows[:20])
+    return any(
+        words & usual - {"RES", "RESISTIVITY", "RHO", "VP", "VS", "SP"} and words & {*DEPTH.mnemonics.split()}
+        for words in lines
+    )
+
+
+def _log(path: PathLike) -> Summary:
+    kind, well = read_named_log(path, None, None, {})
+    choices = [f"{meaning} is {row.mnemonic}, in {row.unit}." for meaning, row in well.choices.iterrows()]
+    ranges = {"depth": _range(well.depth)} | {
+        name: _range(well.curve(name)) for name in well.choices.index if well.has(name)
+    }
+    counts = {"rows": len(well), "curves": list(well.curves), "tops": len(well.tops)}
+    return {"kind": "log", "format": kind, **counts, "ranges": ranges, "notes": [*well.notes, *choices]}
 
 
 def _trajectory(text: Text) -> Summary:

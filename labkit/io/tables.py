@@ -2,14 +2,14 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from labkit.core.arrays import Floats
 from labkit.core.errors import InputError, listing
-from labkit.io.text import Row, Text, is_number, is_numeric, split
+from labkit.io.text import Row, Text, is_number, is_numeric, split, with_commented_tables
 
 Vocabulary = Mapping[str, str]
 """For each meaning, the headings that stand for it, separated by commas. Case, spaces and punctuation do not count."""
@@ -85,7 +85,7 @@ def find_table(text: Text, vocabulary: Vocabulary, *, loose: bool = False) -> Ta
     for index, row in enumerate(text.rows[:1000]):
         headings: Sequence[str] = row.cells or split(row.comment, text.separator)
         if text.separator == " " or len(headings) == 1:
-            headings = _join_units(" ".join(headings).split())
+            headings = join_units(" ".join(headings).split())
             headings = _join_phrases(headings, vocabulary) if loose and len(headings) < 100 else headings
         if count := sum(map(is_number, headings)):
             if best[2] and (is_numeric(row) or count >= 3):
@@ -103,6 +103,18 @@ def find_table(text: Text, vocabulary: Vocabulary, *, loose: bool = False) -> Ta
         meanings = [(recognise(heading, vocabulary) or [None])[0] for heading in headings]
         headings = ["" if meanings[k] and meanings[k] in meanings[:k] else name for k, name in enumerate(headings)]
     return named_table(text, rows, headings, vocabulary)
+
+
+def find_table_anywhere(text: Text, vocabulary: Vocabulary, *needs: Collection[str]) -> Table | None:
+    """The first table, in the text or its comments, that has one column from each group in `needs`."""
+    for each in with_commented_tables(text):
+        if any(row.cells for row in each.rows) and not (
+            each is text and any(row.cells[0][:2] == "~A" for row in text.rows if row.cells)
+        ):
+            table = find_table(each, vocabulary, loose=True)
+            if table is not None and all(any(name in table for name in group) for group in needs):
+                return table
+    return None
 
 
 def named_table(text: Text, rows: Sequence[Row], headings: Sequence[str], vocabulary: Vocabulary) -> Table:
@@ -165,7 +177,7 @@ def _with_unit(heading: str, unit: str, vocabulary: Vocabulary) -> str:
     return f"{heading} ({unit})"
 
 
-def _join_units(words: Sequence[str]) -> list[str]:
+def join_units(words: Sequence[str]) -> list[str]:
     """Put ``(m)`` back on the heading that a space parted it from."""
     headings: list[str] = []
     for word in words:

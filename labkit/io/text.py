@@ -4,7 +4,7 @@ import codecs
 import csv
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from labkit.core.errors import InputError
@@ -106,12 +106,35 @@ def after_title(rows: Sequence[Row]) -> list[Row]:
     return list(rows[next((at for at, row in enumerate(rows) if is_numeric(row)), len(rows)) :])
 
 
+def with_commented_tables(text: Text) -> Iterator[Text]:
+    """The text, and then each table in its comments, such as a survey in a LAS header, as a text of its own.
+
+    Where such a table has two sets of columns side by side, the second goes under the first.
+    """
+    yield text
+    block: list[Row] = []
+    for row in (*text.rows, Row(0, (), "")):
+        cells = tuple(re.sub(r"(?<=\d)m$", "", cell) for cell in row.comment.split()) if not row.cells else ()
+        if cells and all(map(is_number, cells)):
+            block.append(Row(row.line, cells, ""))
+            continue
+        if len(block) > 2:
+            words, rows = block[0].cells, block[1:]
+            if words[: len(words) // 2][:1] == words[len(words) // 2 :][:1]:
+                words, half = words[: len(words) // 2], len(rows[0].cells) // 2
+                rows = [
+                    Row(each.line, part, "") for each in rows for part in (each.cells[:half], each.cells[half:]) if part
+                ]
+            yield Text(text.name, (Row(block[0].line, words, ""), *rows), " ", text.decimal)
+        block = [Row(row.line, cells, "")]
+
+
 def read_text(path: PathLike) -> Text:
     """Read a text file into rows of cells, whatever program or locale saved it."""
     name = as_path(path).name
     lines = [
         (number, *_split_comment(line))
-        for number, line in enumerate(_lines(_decode(read_bytes(path), name).translate(_TIDY)), 1)
+        for number, line in enumerate(_lines(decode(read_bytes(path), name).translate(_TIDY)), 1)
         if line.strip() and not re.fullmatch(r'"?sep=."?\s*', line, re.IGNORECASE)
     ]
     bodies = [body for _, body, _ in lines if body.strip()]
@@ -138,7 +161,8 @@ def split(line: str, separator: str) -> tuple[str, ...]:
     return tuple(cells)
 
 
-def _decode(content: bytes, name: str) -> str:
+def decode(content: bytes, name: str) -> str:
+    """A file's bytes as text, in whatever encoding they are."""
     encoding = next((encoding for mark, encoding in _MARKS if content.startswith(mark)), None)
     start = content[:2000]
     if encoding is None and start.count(0) > 0.4 * len(start):  # UTF-16 without its mark

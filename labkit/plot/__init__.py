@@ -8,6 +8,7 @@ from labkit.plot.currents import current_flow
 from labkit.plot.curves import depths, lines, statics
 from labkit.plot.differences import nrms_section, responses
 from labkit.plot.directions import axes_map, azimuth_errors, hodogram, shot_map, spider, splitting
+from labkit.plot.logs import crossplot, log_tracks, pickett, two_wells
 from labkit.plot.refraction import plus_minus, profile, reciprocity, travel_times
 from labkit.plot.resistivity import (
     bodies,
@@ -21,6 +22,7 @@ from labkit.plot.resistivity import (
 from labkit.plot.sections import checkerboard, coverage, residuals, section, tomogram
 from labkit.plot.sketches import plus_minus_rays, spread, wave_paths
 from labkit.plot.style import use_style
+from labkit.plot.ties import l_plot, tie
 from labkit.plot.traces import image, name_arrivals, panels, spectrum, trace, wiggle
 
 __all__ = [
@@ -29,6 +31,7 @@ __all__ = [
     "bodies",
     "checkerboard",
     "coverage",
+    "crossplot",
     "current_flow",
     "depths",
     "ert_coverage",
@@ -37,10 +40,13 @@ __all__ = [
     "fk",
     "hodogram",
     "image",
+    "l_plot",
     "lines",
+    "log_tracks",
     "name_arrivals",
     "nrms_section",
     "panels",
+    "pickett",
     "plus_minus",
     "plus_minus_rays",
     "profile",
@@ -58,9 +64,11 @@ __all__ = [
     "splitting",
     "spread",
     "statics",
+    "tie",
     "tomogram",
     "trace",
     "travel_times",
+    "two_wells",
     "use_style",
     "velocity_log",
     "vsp_rays",

@@ -60,7 +60,7 @@ def _stairs(layers: Layers, floor: float) -> tuple[Floats, Floats]:
 
 
 def velocity_log(fit: LayerFit, table: pd.DataFrame | None = None, *, truth: Layers | None = None) -> Axes:
-    """First breaks, their residuals, and the layers' velocities; with a `table` from `vsp.velocities`, its curves too."""
+    """First breaks, their residuals, the layers' velocities, and the curves of a `table` from `vsp.velocities`."""
     times, misses, speeds = side_by_side(3, 5.2, width_ratios=[2, 1.3, 3])
     depth, rows = fit.picks.table["depth"], fit.table
     times.plot(fit.observed * 1e3, depth, ".", color=INK, markersize=3)

@@ -6,7 +6,7 @@ from labkit.signal.filters import alias_frequency, bandpass, bandwidth, spectrum
 from labkit.signal.fk import fk_filter, fk_spectrum, pie_slice, polygon
 from labkit.signal.gain import agc, normalise, sta_lta
 from labkit.signal.sampling import gate, sample_at
-from labkit.signal.wavelets import berlage, ormsby, ricker
+from labkit.signal.wavelets import berlage, klauder, ormsby, ricker
 
 __all__ = [
     "agc",
@@ -18,6 +18,7 @@ __all__ = [
     "fk_filter",
     "fk_spectrum",
     "gate",
+    "klauder",
     "likeness",
     "normalise",
     "onsets",

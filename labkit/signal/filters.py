@@ -26,7 +26,7 @@ def spectrum(gather: Gather) -> tuple[Floats, Floats]:
 
 
 def bandwidth(gather: Gather, decibels: float = 20.0) -> tuple[float, float]:
-    """The lowest and highest frequency, Hz, at which the traces, each scaled alike, are within `decibels` of their peak."""
+    """The lowest and highest frequency, Hz, at which the balanced traces are within `decibels` of their peak."""
     data = np.nan_to_num(gather.data)
     data = data - data.mean(axis=1, keepdims=True)
     length = fft.next_fast_len(max(data.shape[1], 512), real=True)

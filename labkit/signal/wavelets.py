@@ -69,3 +69,12 @@ def checked_corners(corners: ArrayLike) -> list[float]:
             f"The corners are {listing(values.ravel())} Hz: give four, rising, such as (10, 20, 150, 200)."
         )
     return values.tolist()
+
+
+def klauder(time: ArrayLike, low: float, high: float, length: float = 10.0) -> Floats:
+    """A linear sweep from `low` to `high` Hz in `length` s, correlated with itself. It is 1 at time zero."""
+    if not 0 <= low < high:
+        raise InputError(f"A sweep rises from low to high, not from {low:g} to {high:g} Hz.")
+    t = numbers("time", time)
+    overlap = np.maximum(1 - np.abs(t) / positive("length", length, "s"), 0)
+    return overlap * np.sinc((high - low) * t * overlap) * np.cos(np.pi * (low + high) * t)

@@ -27,11 +27,13 @@ from labkit.sites.resistivity import Body, ErtTwin, gravel_pit, hillside, rainbo
 from labkit.sites.surface import compass_line, cracked_ring, untidy_lines
 from labkit.sites.timelapse import faulty_monitors, storage_site, violet_grove_repeat
 from labkit.sites.twin import RefractionTwin
+from labkit.sites.wells import LogTwin, prairie_well, priddis_logs, troubled_ties
 
 __all__ = [
     "Body",
     "BoreholeTwin",
     "ErtTwin",
+    "LogTwin",
     "RefractionTwin",
     "VspTwin",
     "castle_mountain",
@@ -49,7 +51,9 @@ __all__ = [
     "moraine",
     "mystery_well",
     "noise_test",
+    "prairie_well",
     "priddis",
+    "priddis_logs",
     "quarry",
     "rainbow_lake_ert",
     "rainbow_lake_shot",
@@ -59,6 +63,7 @@ __all__ = [
     "shot_ring",
     "storage_site",
     "terrace",
+    "troubled_ties",
     "two_layer_cube",
     "untidy_lines",
     "violet_grove",

@@ -23,6 +23,7 @@ from labkit.signal.wavelets import berlage, ormsby
 
 WAVES = ("down P", "down multiples", "down Sv", "up P", "up multiples", "up Sv", "tube")
 _COMPONENTS = ("vertical", "radial", "pressure")
+_SHEAR_LOSS = 0.4  # what is left of a shear wave, which soft rock absorbs faster than P
 _LOSS = 0.55  # of a trip through the loose top layer and back
 
 
@@ -30,7 +31,8 @@ _LOSS = 0.55  # of a trip through the loose top layer and back
 class VspTwin:
     """A source on the ground beside a vertical well. Change it with `dataclasses.replace`.
 
-    Its multiples ring in the top layer or bounce off that layer's base. It has no head waves and no attenuation.
+    Its multiples ring in the top layer or bounce off that layer's base. It has no head waves, and
+    absorption is a plain factor.
 
     Attributes
     ----------
@@ -151,6 +153,7 @@ class VspTwin:
                 at, size = (
                     np.column_stack([getattr(wave, part) for wave in self._waves[name]]) for part in ("time", component)
                 )
+                size = size * (_SHEAR_LOSS if "Sv" in name else 1)
                 data += arrivals(times, at, size, self._wavelet(0.6 if name == "tube" else 1), 8 / self.frequency)
         headers = {"source_x": -self.offset, "source_y": 0.0, "source_z": 0.0, "receiver_x": 0.0, "receiver_y": 0.0}
         return Gather(data, self.dt, 0, headers | {"receiver_z": -self.depths}, (f"SYNTHETIC: {self.name}.",))
@@ -173,11 +176,14 @@ class VspTwin:
     def record(self, noise: float = 0.005, seed: int = 0, *, clamp: float | None = None) -> ThreeComponent:
         """A 3C geophone that turns at random from level to level.
 
-        `noise` is an RMS, as a share of the direct wave's usual size. With `clamp`, Hz, it is a real 14 Hz geophone that
+        `noise` is an RMS, as a share of the direct wave's usual size. With `clamp`, Hz, it is a 14 Hz geophone that
         rattles near that frequency, differently at each level.
         """
         random, radial = np.random.default_rng(seed), self.field(component="radial")
-        parts = self.field(), *rotate(radial, radial.with_data(0 * radial.data), random.uniform(0, 360, len(radial)))
+        parts: tuple[Gather, ...] = (
+            self.field(),
+            *rotate(radial, radial.with_data(0 * radial.data), random.uniform(0, 360, len(radial))),
+        )
         if clamp is not None:
             response = partial(sensors.geophone_response, clamp=clamp * random.lognormal(0, 0.3, (len(radial), 1)))
             parts = tuple(sensors.recorded_by(part, response) for part in parts)
@@ -185,7 +191,10 @@ class VspTwin:
         return ThreeComponent(*(self._noisy(part, level, random) for part in parts))
 
     def hydrophone(self, noise: float = 0.005, seed: int = 0) -> Gather:
-        """The pressure in the well: 0.3 of that in the rock, which is typical, and the tube waves. Dry levels are dead."""
+        """The pressure in the well: 0.3 of that in the rock, which is typical, and the tube waves.
+
+        Dry levels are dead.
+        """
         water = self.field(*WAVES[:-1], component="pressure")
         water = water.with_data(0.3 * (water.data + self.field("tube", component="pressure").data))
         level = 0.3 * noise * float(np.median(self._direct.pressure))

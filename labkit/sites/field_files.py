@@ -9,7 +9,7 @@ import pandas as pd
 
 from labkit.core.gather import Gather
 from labkit.core.resistivity import ELECTRODES, ErtData
-from labkit.io import write_ert, write_seg2, write_segy
+from labkit.io import write_ert, write_las, write_seg2, write_segy
 from labkit.io.components import interleaved
 from labkit.io.files import write_bytes
 from labkit.sites.boreholes import castle_mountain, priddis
@@ -17,6 +17,7 @@ from labkit.sites.orientation import deviated_well, shot_ring
 from labkit.sites.refraction import quarry, terrace
 from labkit.sites.resistivity import gravel_pit, hillside, rainbow_lake_ert
 from labkit.sites.surface import compass_line
+from labkit.sites.wells import prairie_well, priddis_logs
 
 _NOTE = "SYNTHETIC: computed by labkit from an invented earth."
 _FIELD_NOTES = """\
@@ -35,6 +36,7 @@ def write_all(folder: Path) -> None:
     _write_resistivity(folder)
     _write_directions(folder)
     _write_vsps(folder)
+    _write_logs(folder)
 
 
 def _write_refraction(folder: Path) -> None:
@@ -105,7 +107,7 @@ def _write_directions(folder: Path) -> None:
 
 
 def _write_vsps(folder: Path) -> None:
-    """Priddis with a hammer, from the bottom up as it would be logged, and with a vibrator; the Duplex well's two tools."""
+    """Priddis with a hammer, logged from the bottom up, and with a vibrator; the Duplex well's two tools."""
     far, duplex = replace(priddis(30), depths=np.arange(9, 90.1), dt=0.001), castle_mountain("Duplex")
     files = {
         "priddis_zero_offset": priddis().record(seed=1).z.select(slice(None, None, -1)),
@@ -115,6 +117,20 @@ def _write_vsps(folder: Path) -> None:
     }
     for name, gather in files.items():
         write_segy(folder / f"{name}.sgy", gather, note=_NOTE, overwrite=True)
+
+
+def _write_logs(folder: Path) -> None:
+    """The Priddis twin's logs; the prairie well's, with its checkshots and the traces at it."""
+    deep = prairie_well()
+    for name, well in {"priddis": priddis_logs().well, "prairie": deep.well}.items():
+        rounded = replace(well, curves={key: values.round(3) for key, values in well.curves.items()})
+        write_las(folder / f"{name}.las", rounded, overwrite=True)
+    times = deep.checkshots(50).table
+    _write_table(
+        folder / "prairie_checkshots.csv",
+        pd.DataFrame({"md (m)": times["depth"], "owt (ms)": (1e3 * times["time"]).round(1)}),
+    )
+    write_segy(folder / "prairie.sgy", deep.seismic(shift=-0.008, phase=30, seed=3), note=_NOTE, overwrite=True)
 
 
 def _write_table(path: Path, rows: pd.DataFrame) -> None:

@@ -15,7 +15,7 @@ from labkit.vsp.imaging import (
 from labkit.vsp.levels import geometry, prepare, resample
 from labkit.vsp.picking import checkshots, first_breaks, outliers, without_outliers
 from labkit.vsp.rotations import RayFrame, ray_frame, upgoing_p_sv
-from labkit.vsp.separation import fk_separate, flatten, median_length, median_separate
+from labkit.vsp.separation import fk_separate, flatten, median_length, median_separate, tube_times
 from labkit.vsp.speeds import LayerFit, layer_velocities, velocities
 
 __all__ = [
@@ -42,6 +42,7 @@ __all__ = [
     "resample",
     "spreading_gain",
     "to_two_way",
+    "tube_times",
     "two_way_time",
     "upgoing_p_sv",
     "velocities",

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.ndimage import median_filter, uniform_filter1d
+from scipy.ndimage import maximum_filter1d, median_filter, uniform_filter1d
 
 from labkit.core.arrays import Floats, robust_spread
 from labkit.core.checkshots import Checkshots
@@ -11,8 +11,8 @@ from labkit.core.components import ThreeComponent
 from labkit.core.errors import InputError, counted, warn
 from labkit.core.gather import Gather
 from labkit.signal.arrivals import dominant_period, onsets
-from labkit.signal.correlation import peak
-from labkit.signal.sampling import gate, per_trace, sample_at
+from labkit.signal.correlation import analytic, peak
+from labkit.signal.sampling import per_trace, sample_at
 from labkit.vsp.levels import geometry, in_order
 from labkit.vsp.rotations import ray_frame
 
@@ -31,12 +31,8 @@ def first_breaks(gather: Gather | ThreeComponent, phase: str = "onset") -> Float
     if phase not in ("onset", "peak"):
         raise InputError(f'phase is {phase!r}: use "onset" or "peak".')
     if isinstance(gather, ThreeComponent):
-        size = gather.z.with_data(np.linalg.norm([part.data for part in gather], axis=0))
-        begins, period = onsets(*gather), dominant_period(*gather)
-        middle = begins + size.dt * gate(
-            size, begins, (4 if phase == "peak" else 1) * max(period, 2 * size.dt)
-        ).data.argmax(axis=1)
-        gather = ray_frame(gather, middle, max(period, 2 * size.dt)).direct
+        begins, period = onsets(*gather), max(dominant_period(*gather), 4 * gather.z.dt)
+        gather = ray_frame(gather, _first_crest(list(gather), begins, period), period).direct
     rough = onsets(gather)
     rows = in_order(gather, np.isfinite(rough))
     if len(rows) < 3:
@@ -46,8 +42,10 @@ def first_breaks(gather: Gather | ThreeComponent, phase: str = "onset") -> Float
     period = dominant_period(live)
     trend = median_filter(times, 9, mode="nearest")
     times, step = np.where(np.abs(times - trend) > period / 2, trend, times), period / _FINE
-    near = sample_at(live, times[:, None] + step * np.arange(4 * _FINE))
-    peaks = times + step * peak((np.sign(np.median(near.max(axis=1) + near.min(axis=1))) or 1) * near)[0]
+    period = max(period, 4 * live.dt)
+    opens = _first_crest([live], times, period) - period / 2
+    near = sample_at(live, opens[:, None] + step * np.arange(round(period / step)))
+    peaks = opens + step * peak((np.sign(np.median(near.max(axis=1) + near.min(axis=1))) or 1) * near)[0]
     if phase == "peak":
         rough[rows] = peaks
         return rough
@@ -66,6 +64,14 @@ def first_breaks(gather: Gather | ThreeComponent, phase: str = "onset") -> Float
         times = times + step * (peak(np.abs(np.einsum("tlw,tw->tl", trials, pilot)))[0] + lags[0])
     rough[rows] = times - np.median(times - start)
     return rough
+
+
+def _first_crest(parts: list[Gather], begins: Floats, period: float) -> Floats:
+    """When the envelope first peaks after each onset, s, even if a shear wave three times as strong follows."""
+    envelope = np.sqrt(np.sum([np.abs(analytic(np.nan_to_num(part.data))) ** 2 for part in parts], axis=0))
+    size = sample_at(parts[0].with_data(envelope), begins[:, None] + np.arange(0, 4 * period, parts[0].dt))
+    highest = size >= maximum_filter1d(size, round(0.8 * period / parts[0].dt) | 1, axis=1)
+    return begins + parts[0].dt * np.argmax(highest & (size > 0.3 * size.max(axis=1, keepdims=True)), axis=1)
 
 
 def checkshots(gather: Gather, first_breaks: ArrayLike) -> Checkshots:

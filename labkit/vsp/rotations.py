@@ -41,13 +41,19 @@ class RayFrame:
 
 
 def ray_frame(shot: ThreeComponent, first_breaks: ArrayLike, window: float | None = None) -> RayFrame:
-    """Turn each level by the hodograms of its direct wave, in a `window`, s, centred on the first break: two periods."""
+    """Turn each level by the hodograms of its direct wave, in a `window`, s, round the first break: two periods."""
     length = 2 * dominant_period(*shot) if window is None else window
     start = per_trace(shot.z, first_breaks, "first_breaks") - length / 2
     angle = arrival_angle(shot, start, length)
-    radial, transverse = rotate(shot.h1, shot.h2, angle)
+    radial = rotate(shot.h1, shot.h2, angle)[0]
     incidence = principal_angle(gate(shot.z, start, length), gate(radial, start, length))
     incidence = np.where(incidence > 135, incidence - 180, incidence)
+    # Z cannot tell forwards from backwards on a nearly flat ray. There the wavelet must match that of the steep ones.
+    wave, steep = gate(rotate(shot.z, radial, incidence)[0], start, length).data, np.cos(np.radians(np.nan_to_num(incidence, nan=90)))
+    wave /= np.linalg.norm(wave, axis=1, keepdims=True) + 1e-300
+    backwards = (wave @ (steep @ wave) < 0) & (np.abs(steep) < 0.4)
+    angle, incidence = (angle + 180 * backwards) % 360, np.where(backwards, 180 - incidence, incidence)
+    radial, transverse = rotate(shot.h1, shot.h2, angle)
     direct, across = rotate(shot.z, radial, incidence)
     return RayFrame(radial, transverse, direct, across, angle, incidence)
 

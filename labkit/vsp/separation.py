@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from labkit.core.arrays import Floats
+from labkit.core.arrays import Floats, positive
 from labkit.core.errors import InputError
 from labkit.core.gather import Gather
 from labkit.signal import fk
@@ -11,7 +11,7 @@ from labkit.signal.arrivals import dominant_period
 from labkit.signal.correlation import correlate, peak
 from labkit.signal.sampling import alive, gate, per_trace, sample_at
 from labkit.vsp import _kernels
-from labkit.vsp.levels import even_spacing, in_order
+from labkit.vsp.levels import even_spacing, geometry, in_order
 
 
 def flatten(gather: Gather, times: ArrayLike, at: float = 0.0) -> Gather:
@@ -72,12 +72,22 @@ def median_separate(
 
 
 def median_length(gather: Gather, first_breaks: ArrayLike) -> int:
-    """An odd number of traces, from 7 to 41, across which an upgoing wave shifts by a period and a half when flattened."""
+    """An odd number of traces, from 7 to 41, across which a flattened upgoing wave shifts by 1.5 periods."""
     times = per_trace(gather, first_breaks, "first_breaks")
     times = times[in_order(gather, np.isfinite(times))]
     apart = min(5, len(times) - 1)
     step = np.median(np.abs(times[apart:] - times[: len(times) - apart])) / max(apart, 1)
     return int(np.clip(0.75 * dominant_period(gather) / max(step, 1e-9), 7, 41)) // 2 * 2 + 1
+
+
+def tube_times(gather: Gather, first_breaks: ArrayLike, start: float, speed: float) -> Floats:
+    """The times, s, of a tube wave that the direct wave starts at depth `start`, m; NaN where it does not go.
+
+    Its `speed` is in m/s: positive downwards, negative upwards.
+    """
+    depth, times = geometry(gather)[0], per_trace(gather, first_breaks, "first_breaks")
+    rows, delay = in_order(gather, np.isfinite(times)), (depth - start) * np.sign(speed) / positive("speed", abs(speed))
+    return np.where(delay >= 0, np.interp(start, depth[rows], times[rows]) + delay, np.nan)
 
 
 def _fractions(gather: Gather, times: Floats) -> Floats:
@@ -97,7 +107,7 @@ def fk_separate(
     `first_breaks`, s, the traces are balanced on them for the filter, as a strong trace would otherwise smear.
     """
     step = even_spacing(gather)
-    size = np.ones((len(gather), 1)) if first_breaks is None else strength(gather, first_breaks)[:, None]
+    size = np.ones((len(gather), 1), np.float32) if first_breaks is None else strength(gather, first_breaks)[:, None]
     size, order = np.where(size > 0, size, size.max()), slice(None, None, 1 if step > 0 else -1)
     inside = (
         fk.fk_filter(gather.with_data((gather.data / size)[order]), abs(step), zone or _downgoing)[0].data[order] * size

@@ -109,7 +109,7 @@ def layer_velocities(picks: Checkshots, boundaries: ArrayLike, resolution: float
         )
     scaled, weighted = fit.residuals / errors, jacobian(fit.model) * fit.model / errors[:, None]
     alike = np.clip(scaled[1:] @ scaled[:-1] / (scaled @ scaled + 1e-300), 0, 0.9)
-    variance = max(scaled @ scaled / (len(depth) - count), 1) * (1 + alike) / (1 - alike)
+    variance = max(float(scaled @ scaled) / (len(depth) - count), 1.0) * (1 + alike) / (1 - alike)
     covariance = np.linalg.inv(weighted.T @ weighted / variance + 0.1 * (steps.T @ steps))
     shifted = covariance @ weighted.T @ (positive("resolution", resolution, "s") / errors) / variance
     echoes = resolution * np.pad(normal_incidence(fit.model), 1)

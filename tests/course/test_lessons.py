@@ -3,6 +3,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import nbformat
+import numpy as np
 import pytest
 from nbclient import NotebookClient
 from support import FONTAINES_CORRECTIONS, ROOT, field, fontaines_stations
@@ -163,3 +164,27 @@ def test_lesson_11_on_real_repeats(tmp_path):
         64,
     ]
     assert own_data("11", tmp_path, "bool(mine['raw'].min() > 100)", folder=field("timelapse/sand_tank"))
+
+
+@pytest.mark.full
+def test_lesson_08_on_another_programs_vsp(tmp_path):
+    report = "[len(mine), float(abs(my_fit.residuals).mean()), bool(my_stack.data.any())]"
+    levels, misfit, stacked = own_data("08", tmp_path, report, path=field("vsp/synthetic_tesseral_offset200.sgy"))
+    assert levels == 299 and misfit < 0.003 and stacked
+
+
+@pytest.mark.full
+def test_lessons_09_and_10_on_second_twins(tmp_path):
+    site = replace(
+        lk.sites.priddis(15), depths=np.r_[80:40:-1.0, 38:8:-2.0, 30], source="hammer", frequency=110, dt=0.00025
+    )
+    z, h1, h2 = site.record()
+    path = lk.io.write_seg2(tmp_path / "a.sg2", interleaved(lk.ThreeComponent(h1, h2, z)))
+    speeds = own_data("09", tmp_path, "my_fit.model.vp.tolist()", path=path, order="h1 h2 z", phase="onset")
+    assert speeds[-1] == pytest.approx(3200, rel=0.05)
+    pressure, motion = (
+        lk.io.write_segy(tmp_path / name, part) for name, part in (("p.sgy", site.hydrophone()), ("z.sgy", z))
+    )
+    assert (
+        min(own_data("10", tmp_path, "my_scores['consistency'].tolist()", hydrophone=pressure, geophone=motion)) > 0.8
+    )
