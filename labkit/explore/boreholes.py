@@ -70,7 +70,7 @@ def vsp_separation() -> Explorer:
             found.show(up, 0.6)
             true.show(truth, 0.6)
             good = ~burst.any(axis=1)
-            return f"On the good traces, the correlation with the truth is {likeness(up.data[good], truth.data[good]):.2f}."
+            return f"The good traces correlate with the truth at {likeness(up.data[good], truth.data[good]):.2f}."
 
         return update
 

@@ -23,20 +23,20 @@ def log_window(well: WellLog | None = None, analysis: logs.Analysis | None = Non
     def draw(figure: Figure) -> Update:
         tracks = pictures.Tracks(figure, given, analysis, animated=True)
 
-        def update(top: float, height: float) -> str:
-            tracks.show(top, top + height)
-            return f"{given.name[:60] or 'The well'}, from {top:g} to {top + height:g} m."
+        def update(top: float, span: float) -> str:
+            tracks.show(top, top + span)
+            return f"{given.name[:60] or 'The well'}, from {top:g} to {top + span:g} m."
 
         return update
 
     top = slider("Top (m)", first // step * step, first // step * step, (first + 0.95 * span) // step * step, step)
-    return Explorer("log window", draw, 6.6, top=top, height=steps("Height (m)", heights, heights[-2]))
+    return Explorer("log window", draw, 6.6, top=top, span=steps("Height (m)", heights, heights[-2]))
 
 
 def pickett() -> Explorer:
     """Lay Archie's lines on the clean beds of the Priddis twin."""
     well = logs.edit(sites.priddis_logs().well)
-    table = logs.analyse(well).table
+    table = logs.analyse(well, clean=38, shale=120).table
     clean = table["shale"].to_numpy() < 0.25
     porosity, rt, wet = table["porosity"].to_numpy()[clean], well.curve("resistivity")[clean], well.depth[clean] > 30
 
@@ -52,7 +52,8 @@ def pickett() -> Explorer:
             for each, ends in zip(lines, pictures.pickett_lines(rw, 0.62, m, 2).values(), strict=True):
                 each.set_data(*ends)
             saturation = logs.archie(porosity, rt, rw, 0.62, m)
-            return f"The median saturation is {np.median(saturation[wet]):.2f} below 30 m, and {np.median(saturation[~wet]):.2f} above."
+            below, above = np.median(saturation[wet]), np.median(saturation[~wet])
+            return f"The median saturation is {below:.2f} below 30 m, and {above:.2f} above."
 
         return update
 
@@ -105,7 +106,8 @@ def reflection_angles() -> Explorer:
             found = modelling.zoeppritz((3000, 1400, 2350), (vp, vs, density), angle)
             pp.set_data(angle, found.pp.real)
             ps.set_data(angle, -found.ps.real)
-            return f"At 0° PP is {found.pp[0].real:+.2f}. At 25° PP is {found.pp[50].real:+.2f} and PS {-found.ps[50].real:+.2f}."
+            shear = 0 - round(found.ps[50].real, 2)
+            return f"At 0° PP is {found.pp[0].real:+.2f}. At 25° PP is {found.pp[50].real:+.2f} and PS {shear:+.2f}."
 
         return update
 

@@ -32,7 +32,8 @@ def two_sensors() -> Explorer:
         def update(factor: float) -> str:
             for panel, data in zip(panels, (p, v, (p + factor * v) / 2), strict=True):
                 panel.show(pressure.with_data(data), 0.5)
-            return f"The sum holds {abs(1 + factor) / 2:.0%} of the downgoing wave, and {abs(1 - factor) / 2:.0%} of the upgoing."
+            down, up = abs(1 + factor) / 2, abs(1 - factor) / 2
+            return f"The sum holds {down:.0%} of the downgoing wave, and {up:.0%} of the upgoing."
 
         return update
 
@@ -66,7 +67,8 @@ def geophone() -> Explorer:
             recorded = sensors.recorded_by(ground, lambda f: sensors.geophone_response(f, natural, clamp=clamp)).data[0]
             trace.set_data(time * 1e3, recorded)
             late = (np.argmax(recorded > 0.1 * recorded.max()) - np.argmax(ground.data > 0.1)) * 0.25
-            return f"The first motion shows {late:.1f} ms late, and correlates at {signal.correlation.likeness(recorded, ground.data):.2f}."
+            alike = signal.likeness(recorded, ground.data)
+            return f"The first motion shows {late:.1f} ms late. The correlation with the ground is {alike:.2f}."
 
         return update
 

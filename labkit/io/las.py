@@ -49,7 +49,7 @@ def parse_las(text: str, name: str) -> Columns:
     """The log in a LAS file."""
     text = re.sub(r"\r*\n|\r", "\n", text) if "\r" in text else text
     starts = list(re.finditer(r"^[ \t]*~[ \t]*([\w\[\]]*).*$", text, re.M))
-    sections = {}
+    sections: dict[str, tuple[str, int]] = {}
     for start, end in zip(starts, [*(each.start() for each in starts[1:]), len(text)], strict=True):
         title = start[1].lower()
         kind = {"log_definition": "c", "log_data": "a", "log_parameter": "p"}.get(title.removesuffix("[1]"))
@@ -138,7 +138,8 @@ def _numbers(
                 return plain
     except ValueError:
         pass  # the slow way can mend it, or name the line
-    rows, cells = [], []
+    rows: list[tuple[int, list[str]]] = []
+    cells: list[str] = []
     for number, line in enumerate(body.replace("\x1a", "").split("\n"), first):
         if line.strip() and not line.lstrip().startswith("#"):
             spaced = re.sub(r"(?<=\d)-(?=\d+[.,]\d)", " -", line)  # fixed columns that have run together

@@ -192,9 +192,9 @@ def _join_phrases(words: Sequence[str], vocabulary: Vocabulary) -> list[str]:
     """Put ``Two Way Time`` back together."""
     headings, at = [], 0
     while at < len(words):
-        count = next(
-            (n for n in (5, 4, 3, 2) if at + n <= len(words) and recognise(" ".join(words[at : at + n]), vocabulary)), 1
-        )
+        phrases = (words[at : at + n] for n in (5, 4, 3, 2))
+        whole = (each for each in phrases if "(" not in "".join(each[:-1]) and recognise(" ".join(each), vocabulary))
+        count = len(next(whole, words[:1]))
         headings.append(" ".join(words[at : at + count]))
         at += count
     return headings

@@ -102,7 +102,7 @@ def analyse(
     clay = found.get("shale", np.zeros(len(well)))
     for name, total in totals.items():
         in_shale = total[(clay > 0.8) & np.isfinite(total)]
-        found[name] = np.clip(total - clay * (max(np.median(in_shale), 0) if in_shale.size else 0), 0, 1)
+        found[name] = np.clip(total - clay * (max(float(np.median(in_shale)), 0.0) if in_shale.size else 0), 0, 1)
     if totals:
         source = "density_porosity" if "density_porosity" in totals else "sonic_porosity"
         found["porosity"] = found[source]
@@ -142,7 +142,7 @@ def match_depths(first: WellLog, second: WellLog, depths: ArrayLike, meaning: st
     known = [well.depth[np.isfinite(curve)] for well, curve in zip((first, second), curves, strict=True)]
     if min(map(len, known)) < 10:
         raise InputError(f"Each well needs ten or more values of {meaning}.")
-    step = max(np.ptp(known[0]) / 600, np.ptp(known[1]) / 2000)
+    step = float(max(np.ptp(known[0]) / 600, np.ptp(known[1]) / 2000))
     grids = [np.arange(each[0], each[-1], step) for each in known]
     a, b = (
         stats.zscore(np.interp(grid, along, rolling(along, curve[np.isfinite(curve)], step).mean()))

@@ -24,7 +24,8 @@ def washouts(well: WellLog, excess: float = 0.2) -> Mask:
     gauge = (
         well.curve("bit_size") if well.has("bit_size") else rolling(well.depth, caliper, 100).quantile(0.25).to_numpy()
     )
-    return np.asarray(caliper > gauge * (1 + positive("excess", excess)))
+    wide = caliper > gauge * (1 + positive("excess", excess))
+    return np.asarray(rolling(well.depth, wide, 0.7).max() > 0)  # a tool's pad is that long
 
 
 def spikes(depth: ArrayLike, values: ArrayLike, length: float = 1.5, limit: float = 0.2) -> Mask:

@@ -41,7 +41,7 @@ def _rows(well: WellLog, *others: str) -> list[Floats]:
     ratio = (
         np.interp(well.depth, well.depth[np.isfinite(ratio)], ratio[np.isfinite(ratio)])
         if np.isfinite(ratio).any()
-        else 1
+        else np.ones(1)
     )
     return [each[known] for each in (time, well.depth, 1 / slowness, ratio * gardner(1 / slowness), *rest)]
 

@@ -62,12 +62,12 @@ def calibrate(
 ) -> WellLog:
     """With "two_way_time" from the checkshots' datum, and a "sonic" that agrees with it.
 
-    The `drift` is smoothed over `length` m, by default three checkshot spacings or a tenth of their span if that is
-    less, and added to the sonic's times. Its slope is added to the slowness. A smooth drift adds no false reflections.
+    The `drift` is smoothed over `length` m, by default 1.5 checkshot spacings, but from 1/40 to 1/10 of their span,
+    and added to the sonic's times. Its slope is added to the slowness. A smooth drift adds no false reflections.
     """
     rows, sonic = drift(well, checkshots, path), sonic_time(well, path)
     depth, late = rows["depth"].to_numpy(), rows["drift"].to_numpy()
-    usual = max(min(3 * spacing(depth), np.ptp(depth) / 10), np.ptp(depth) / 40, 1e-3)
+    usual = max(min(1.5 * spacing(depth), np.ptp(depth) / 10), np.ptp(depth) / 40, 1e-3)
     width = usual if length is None else float(positive("length", length, "m"))
     knots = depth[np.unique(np.linspace(0, len(depth) - 1, 400).round().astype(int))]
     apart = depth - knots[:, None]

@@ -163,17 +163,15 @@ class Tracks:
         first, last = np.searchsorted(self.well.depth, [top, base])
         rows = slice(max(first - 1, 0), last + 1)
         depth = self.well.depth[rows]
-        starts = np.arange(0, len(depth), len(depth) // _PIXELS + 1)  # rows that share a pixel are drawn as their range
-        y, middles = (depth[starts] - origin) / unit, {}
+        starts = np.arange(0, len(depth), len(depth) // _PIXELS + 1)  # rows that share a pixel are averaged
+        y, middles = (np.add.reduceat(depth, starts) / np.diff(starts, append=len(depth)) - origin) / unit, {}
         for curve in (curve for track in self.tracks for curve in track):
-            low, high = (
-                np.clip(curve.place(each.reduceat(curve.values[rows], starts)), -0.02, 1.02)
-                for each in (np.fmin, np.fmax)
+            placed = np.clip(curve.place(curve.values[rows]), -0.02, 1.02)
+            total, count = (
+                np.add.reduceat(each, starts) for each in (np.nan_to_num(placed), 1.0 * np.isfinite(placed))
             )
-            swap = np.arange(len(y)) % 2 == 1
-            self._lines[curve.label].set_data(np.where(swap, [low, high], [high, low]).T.ravel(), np.repeat(y, 2))
-            self._lines[curve.label].set_linestyle(curve.style if len(starts) > len(depth) / 3 else "-")
-            middles[curve.label] = (low + high) / 2
+            middles[curve.label] = total / np.where(count > 0, count, np.nan)
+            self._lines[curve.label].set_data(middles[curve.label], y)
         for left, right, polygon in self._fills:
             a, b = (middles.get(side, side) + 0 * y for side in (left, right))
             anchor = np.nan_to_num(b if isinstance(left, str) else a)
@@ -253,7 +251,7 @@ def two_wells(first: WellLog, second: WellLog, depths: ArrayLike) -> Axes:
     for ax, well in ((left, first), (right, second)):
         ax.plot(well.curve("gamma"), well.depth, color=GREEN, linewidth=0.9)
         ax.set(xlabel="Gamma ray (API)", title=plain(well.name), xlim=(0, None))
-    gap.plot([0, 1], [depths, match_depths(first, second, depths)], color=INK, linewidth=1)
+    gap.plot([0, 1], np.array([depths, match_depths(first, second, depths)]), color=INK, linewidth=1)
     gap.set(xlim=(0, 1))
     gap.set_axis_off()
     left.set_ylabel("Depth (m)")

@@ -1,10 +1,12 @@
 """Logs beside seismic traces."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 
 from labkit.core.gather import Gather
 from labkit.core.welllog import WellLog
@@ -34,18 +36,26 @@ def tie(well: WellLog, traces: Mapping[str, Gather], start: float | None = None,
     for ax, (label, (values, colour)) in zip(row, curves.items(), strict=False):
         ax.plot(values[shown], time[shown] * 1e3, color=colour, linewidth=0.6)
         ax.set_xlabel(label)
+        if np.isfinite(values[shown]).any():
+            ax.set_xlim(right=1.1 * np.nanpercentile(values[shown], 99.5))
     for ax, (name, gather) in zip(row[len(curves) :], traces.items(), strict=True):
         _traces(ax, name, gather.window(start, end))
     for name, depth in well.tops.items():
         if start <= (at := np.interp(depth, well.depth, time)) <= end:
             row[0].text(
-                0.02, at * 1e3, plain(name), transform=row[0].get_yaxis_transform(), size=9, va="bottom", color=RED
+                0.02,
+                at * 1e3,
+                plain(name),
+                transform=row[0].get_yaxis_transform(),
+                size=9,
+                va="bottom",
+                backgroundcolor="#ffffffc0",
             )
             for ax in row:
                 ax.axhline(at * 1e3, color=RED, linewidth=0.7)
     depths = [
         depth
-        for depth in plt.MaxNLocator(8).tick_values(*well.depth[shown][[0, -1]])
+        for depth in MaxNLocator(9, steps=[1, 2, 5, 10]).tick_values(*well.depth[shown][[0, -1]])
         if well.depth[shown][0] <= depth <= well.depth[shown][-1]
     ]
     scale = row[-1].secondary_yaxis("right")
@@ -57,7 +67,7 @@ def tie(well: WellLog, traces: Mapping[str, Gather], start: float | None = None,
 
 def l_plot(well: WellLog, upgoing: Gather, traces: Mapping[str, Gather]) -> Axes:
     """Logs in depth above a VSP's upgoing waves in two-way time, and other traces beside those, by name."""
-    ratios = {"width_ratios": [5, *[1] * len(traces)], "height_ratios": [1, 1, 4.5]}
+    ratios: dict[str, Any] = {"width_ratios": [5, *[1] * len(traces)], "height_ratios": [1, 1, 4.5]}
     grid = plt.subplots(3, 1 + len(traces), figsize=(WIDTH, 7), sharex="col", sharey="row", squeeze=False, **ratios)[1]
     logs = [("GR (API)", well.curve("gamma"), GREEN)] if well.has("gamma") else []
     for ax, (label, values, colour) in zip(

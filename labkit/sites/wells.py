@@ -102,7 +102,7 @@ def priddis_logs(neighbour: bool = False) -> LogTwin:
     heat = 5.8 + np.abs(depth - 30) * np.where(depth > 30, 1 / 60, 0.04) + 0.2 * np.exp(-(((depth - 85) / 3) ** 2))
     water = 15.4 * 41.5 / (heat + 21.5)
     curves = {
-        "GR": np.where(sand, 38 + 14 * (vp < 3000), 125 - 0.05 * (vp - 2000)),
+        "GR": np.where(sand, 38 + 14 * (vp < 3000), 125 - 0.05 * np.maximum(vp - 2000, 0)),
         "CALI": np.full(len(depth), 156.0),
         "RES": np.where(sand, 0.62 * water / porosity**2.15 / wet**2, 40),
         "RHOB": density / 1e3,

@@ -49,7 +49,10 @@ def ray_frame(shot: ThreeComponent, first_breaks: ArrayLike, window: float | Non
     incidence = principal_angle(gate(shot.z, start, length), gate(radial, start, length))
     incidence = np.where(incidence > 135, incidence - 180, incidence)
     # Z cannot tell forwards from backwards on a nearly flat ray. There the wavelet must match that of the steep ones.
-    wave, steep = gate(rotate(shot.z, radial, incidence)[0], start, length).data, np.cos(np.radians(np.nan_to_num(incidence, nan=90)))
+    wave, steep = (
+        gate(rotate(shot.z, radial, incidence)[0], start, length).data,
+        np.cos(np.radians(np.nan_to_num(incidence, nan=90))),
+    )
     wave /= np.linalg.norm(wave, axis=1, keepdims=True) + 1e-300
     backwards = (wave @ (steep @ wave) < 0) & (np.abs(steep) < 0.4)
     angle, incidence = (angle + 180 * backwards) % 360, np.where(backwards, 180 - incidence, incidence)

@@ -188,3 +188,27 @@ def test_lessons_09_and_10_on_second_twins(tmp_path):
     assert (
         min(own_data("10", tmp_path, "my_scores['consistency'].tolist()", hydrophone=pressure, geophone=motion)) > 0.8
     )
+
+
+@pytest.mark.full
+def test_lesson_17_on_every_real_well(tmp_path):
+    """In one kernel, which is much faster than one for each."""
+    notebook = nbformat.read(next((ROOT / "lessons").glob("17_*.ipynb")), 4)
+    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    start = next(index for index, cell in enumerate(code) if "your-data" in cell.metadata.get("tags", []))
+    paths, notebook.cells = sorted(field("logs").rglob("*.[lL][aA][sS]")), [code[0]]
+    for path in paths:
+        steps = [code[start].source, f"path, my_rw = {str(path)!r}, 0.1", *(cell.source for cell in code[start + 1 :])]
+        notebook.cells += [nbformat.v4.new_code_cell(step) for step in steps]
+    NotebookClient(notebook, timeout=300, resources={"metadata": {"path": str(tmp_path)}}).execute()
+    printed = "".join(output.get("text", "") for cell in notebook.cells for output in cell.outputs)
+    assert printed.count("Worked out") == len(paths) == 11 and "Skipped shale: it needs gamma" in printed
+
+
+@pytest.mark.full
+def test_lesson_18_ties_two_real_wells(tmp_path):
+    torosa = {"las": field("logs/Torosa1Decim.LAS"), "traces": field("reflection/Torosa1_seismic_at_well.sgy")}
+    assert own_data("18", tmp_path, "my_tie.beats", shots=torosa["las"], **torosa) >= 0.95
+    penobscot = {"las": field("logs/Penobscot_L-30.las"), "traces": field("reflection/penobscot_xl1155.sgy")}
+    settings = {"shots": None, "start": 0.41, "near": ("inline", 1170, 1177), "window": (0.8, 1.6)}
+    assert own_data("18", tmp_path, "my_tie.beats", **settings, **penobscot) >= 0.95
