@@ -49,7 +49,7 @@ def first_breaks(gather: Gather | ThreeComponent, phase: str = "onset") -> Float
     if phase == "peak":
         rough[rows] = peaks
         return rough
-    after, before = (sample_at(live, peaks[:, None] + way * step * np.arange(_FINE // 4, _FINE)) for way in (1, -1))
+    after, before = (sample_at(live, peaks[:, None] + way * step * np.arange(_FINE // 4, 2 * _FINE)) for way in (1, -1))
     if np.median(2 * (after * before).sum(axis=1) / ((after**2 + before**2).sum(axis=1) + 1e-300)) > 0.8:
         warn('The wavelet is symmetric. If these are correlated vibrator records, pick them with phase="peak".')
     window, lags = np.arange(-_FINE // 2, _FINE // 3), np.arange(-_FINE // 4, _FINE // 4 + 1)

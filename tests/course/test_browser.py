@@ -117,3 +117,16 @@ def test_the_smoothing_slider_in_lesson_03_inverts_again(browser, lab):
     track.click(position={"x": 0.97 * track.bounding_box()["width"], "y": 1})
     eventually(lambda: picture.screenshot() != before)
     expect(explorer).not_to_contain_text("Working")
+
+
+@pytest.mark.parametrize(
+    ("name", "label"), [("08_zero_offset_vsp.ipynb", "Corridor (ms)"), ("17_log_analysis.ipynb", "Rw (Ω·m)")]
+)
+def test_a_slider_answers_the_keyboard(browser, lab, name, label):
+    page = run_lesson(browser, lab, name)
+    explorer = page.locator(".jp-OutputArea-output", has=page.locator(".widget-label", has_text=label))
+    picture = explorer.locator("img")
+    scroll_to(page, picture)
+    before = picture.screenshot()
+    explorer.locator(".noUi-handle").first.press("PageUp")
+    eventually(lambda: picture.screenshot() != before)
