@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy import stats
 
 from labkit.core.arrays import Floats, finite, positive
 from labkit.core.errors import InputError, listing
@@ -128,7 +127,9 @@ def temperature_anomaly(well: WellLog) -> tuple[float, Floats]:
     if len(np.unique(well.depth[rows])) < 3:
         raise InputError("A gradient needs temperatures at three depths or more.")
     some = rows[:: len(rows) // 400 + 1]
-    line = stats.siegelslopes(temperature[some], well.depth[some])
+    from scipy.stats import siegelslopes  # it takes most of a second to import, and every lesson loads this module
+
+    line = siegelslopes(temperature[some], well.depth[some])
     return float(line.slope), temperature - line.intercept - line.slope * well.depth
 
 
@@ -145,9 +146,10 @@ def match_depths(first: WellLog, second: WellLog, depths: ArrayLike, meaning: st
     step = float(max(np.ptp(known[0]) / 600, np.ptp(known[1]) / 2000))
     grids = [np.arange(each[0], each[-1], step) for each in known]
     a, b = (
-        stats.zscore(np.interp(grid, along, rolling(along, curve[np.isfinite(curve)], step).mean()))
+        np.interp(grid, along, rolling(along, curve[np.isfinite(curve)], step).mean())
         for grid, along, curve in zip(grids, known, curves, strict=True)
     )
+    a, b = ((each - each.mean()) / (each.std() or np.nan) for each in (a, b))
     a, cost, moves = a[::2], np.zeros(len(b)), []
     for value in a:  # each double step in the first well takes 1, 2, 3 or 4 in the second
         options = np.array(

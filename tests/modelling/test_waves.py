@@ -127,6 +127,7 @@ def test_refusals_give_values_that_work():
         ({"spacing": 10}, "Use 9 m or less, or a frequency of 36 Hz"),
         ({"source": (0, 41)}, "within 0 to 40, 0 to 40 m"),
         ({"duration": 7000}, "in seconds"),
+        ({"force": False}, "makes no wave"),
     ]:
         with pytest.raises(lk.InputError, match=words):
             run(**changes)

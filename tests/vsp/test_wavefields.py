@@ -133,3 +133,12 @@ def test_radial_keeps_its_sign_where_the_ray_is_nearly_flat():
     site = lk.sites.priddis(30)
     radial = vsp.ray_frame(site.record(), site.first_breaks).radial
     assert (lk.signal.sample_at(radial, site.first_breaks[:, None]) > 0).all()
+
+
+def test_spreading_in_uniform_ground_is_measured_and_undone():
+    site = lk.sites.VspTwin("uniform", lk.Layers([], [2000], [1000], [2000]), 0.0, np.arange(60, 250, 10.0))
+    record = site.field()
+    assert vsp.decay_power(record, site.first_breaks) == pytest.approx(1, abs=0.01)
+    assert vsp.spreading_gain(record, 1).data.max(axis=1) * 2000 == pytest.approx(0.9, abs=0.1)
+    with pytest.raises(lk.InputError, match="Expected a Gather"):
+        vsp.median_separate(record.data, site.first_breaks)

@@ -134,7 +134,8 @@ class Grid:
         fields += np.random.default_rng(0).standard_normal(fields.shape[1], np.float32) * 1e-20 * (earth[0] > 0)
         nodes = np.vstack([np.column_stack([np.full(len(at), field), at]) for field, (at, _) in sources.items()])
         gains = np.concatenate([gain for _, gain in sources.values()]).astype(float)
-        size = float(np.abs(gains).max()) or 1.0
+        if not (size := float(np.abs(gains).max(initial=0))):
+            raise InputError("This source makes no wave. Bury one that is on a free surface, or give it a force.")
         shared = (
             fields,
             earth,
