@@ -85,7 +85,8 @@ def _text(path: PathLike, geometry: Geometry | None, columns: str | None, time_u
     with suppress(UnknownFormatError):
         return _trajectory(text)
     if _has_logs(text):
-        return _log(path)
+        with suppress(UnknownFormatError):
+            return _log(path)
     with suppress(UnknownFormatError):
         tops = parse_tops(text)
         return {
