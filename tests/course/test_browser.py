@@ -48,7 +48,17 @@ def lab(tmp_path_factory):
         yield folder, *eventually(lambda: re.search(pattern, log.read_text()), 180).groups()
     finally:
         server.terminate()
-        server.wait(60)
+        try:
+            server.wait(20)
+        except subprocess.TimeoutExpired:  # Jupyter can hang after it has stopped several kernels at once
+            server.kill()
+
+
+@pytest.fixture(autouse=True)
+def close_pages(browser):
+    yield
+    for context in browser.contexts:
+        context.close()
 
 
 def run_lesson(browser, lab, name):
