@@ -54,13 +54,6 @@ def lab(tmp_path_factory):
             server.kill()
 
 
-@pytest.fixture(autouse=True)
-def close_pages(browser):
-    yield
-    for context in browser.contexts:
-        context.close()
-
-
 def run_lesson(browser, lab, name):
     _, address, token = lab
     page = browser.new_page(viewport={"width": 1400, "height": 1100})
