@@ -25,7 +25,7 @@ def compile_kernels() -> None:
             refraction.pick_first_breaks(record.with_data(record.data.astype(precision)))
         ert.invert(sites.ErtTwin("warm-up", 8, 1.0, ("clay", 10.0), []).measure("wenner"))
         sites.two_layer_cube([10], [(10, 0)], side=None, spacing=10, duration=0.01)
-        modelling.acoustic(np.ones((2, 2)), 1, 1, (0, 0), [(1, 1)], frequency=0.1, duration=1)
+        modelling.acoustic(np.ones((2, 2)), 1, 1, (0, 0), [(1, 1)], frequency=0.1, duration=1, force=True)
         sites.storage_site()
         vsp.median_separate(record, 0.0101)
 
