@@ -17,7 +17,7 @@ from labkit.logs.times import sonic_time
 from labkit.modelling.rays import trace_ray
 from labkit.modelling.reflectivity import normal_incidence, zoeppritz
 from labkit.modelling.synthetic import arrivals
-from labkit.signal.correlation import analytic, correlate, peak
+from labkit.signal.correlation import analytic, correlate, peak, rotate_phase
 from labkit.signal.sampling import alive, sample_at
 
 Wavelet = Callable[[Floats], Floats]
@@ -128,7 +128,7 @@ def statistical_wavelet(gather: Gather, length: float | None = None) -> Wavelet:
 
 def adjust(trace: Gather, shift: float, phase: float) -> Gather:
     """Later by `shift`, s, and with every frequency's phase advanced by `phase`, degrees."""
-    return trace.with_data((analytic(trace.data) * np.exp(1j * np.radians(phase))).real).shifted(shift)
+    return trace.with_data(rotate_phase(trace.data, phase)).shifted(shift)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

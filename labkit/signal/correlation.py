@@ -61,6 +61,11 @@ def analytic(data: Floats) -> np.ndarray:
     return np.asarray(fft.ifft(spectrum, length)[..., :samples])
 
 
+def rotate_phase(data: Floats, degrees: float) -> Floats:
+    """Traces with every frequency's phase advanced by this angle."""
+    return np.asarray((analytic(data) * np.exp(1j * np.radians(degrees))).real)
+
+
 def likeness(first: Floats, second: Floats) -> float:
     """The correlation of two sets of samples at zero lag: 1 for the same shape, −1 for the opposite, 0 for silence."""
     a, b = np.ravel(first).astype(float), np.ravel(second).astype(float)

@@ -13,6 +13,7 @@ from labkit.core.components import ThreeComponent
 from labkit.core.earth import Layers
 from labkit.core.errors import InputError, listing
 from labkit.core.gather import Gather
+from labkit.logs.rocks import gardner
 from labkit.modelling import acoustic
 from labkit.modelling.borehole import Hole, Path, Wave, body_wave
 from labkit.modelling.rays import layer_at
@@ -234,7 +235,7 @@ def _rocks(bases: ArrayLike, vp: ArrayLike, loose: int) -> Layers:
     """With Gardner's densities, and a vp / vs of 1.9 under the `loose` top layers' 2.6: the thesis prints neither."""
     speed = np.array(vp, float)
     ratio = np.where(np.arange(len(speed)) < loose, 2.6, 1.9)
-    return Layers(np.diff(bases, prepend=0), speed, speed / ratio, np.maximum(310 * speed**0.25, 1700))
+    return Layers(np.diff(bases, prepend=0), speed, speed / ratio, np.maximum(gardner(speed), 1700))
 
 
 PRIDDIS = _rocks(

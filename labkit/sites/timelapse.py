@@ -10,7 +10,7 @@ from labkit.core.components import ThreeComponent
 from labkit.core.gather import Gather
 from labkit.modelling.synthetic import ambient_noise, arrivals
 from labkit.repeatability import disturb
-from labkit.signal.correlation import analytic
+from labkit.signal.correlation import rotate_phase
 from labkit.signal.wavelets import ricker
 from labkit.sites.orientation import violet_grove
 
@@ -56,7 +56,7 @@ def storage_site(
     monitor = arrivals(
         times, at + shift + (tops > 0.6) * 0.025 * slowed / (1 - slowed), strength + contrast, wavelet, 0.05
     )
-    monitor, random = (analytic(monitor) * np.exp(-1j * np.radians(phase))).real, np.random.default_rng(seed)
+    monitor, random = rotate_phase(monitor, -phase), np.random.default_rng(seed)
     first, second = (
         Gather(
             scale * (data + noise * base.std() * ambient_noise(len(x), times, 30, random)),

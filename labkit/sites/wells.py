@@ -11,10 +11,11 @@ from labkit.core.checkshots import Checkshots
 from labkit.core.earth import Layers
 from labkit.core.gather import Gather
 from labkit.core.welllog import WellLog
+from labkit.logs.rocks import gardner
 from labkit.modelling.rays import layer_at
 from labkit.modelling.reflectivity import normal_incidence, two_way_times
 from labkit.modelling.synthetic import ambient_noise, arrivals
-from labkit.signal.correlation import analytic
+from labkit.signal.correlation import rotate_phase
 from labkit.signal.wavelets import berlage, ormsby
 from labkit.sites.boreholes import PRIDDIS
 
@@ -63,7 +64,7 @@ class LogTwin:
             normal_incidence(self.layers.values("vp") * self.layers.values("density")),
         )
         trace = arrivals(times, at[None] + shift, size[None], partial(ormsby, corners=corners), 8 / corners[1])
-        trace = (analytic(trace) * np.exp(1j * np.radians(phase))).real
+        trace = rotate_phase(trace, phase)
         data = trace + noise * trace.std() * ambient_noise(9, times, corners[-1] / 3, np.random.default_rng(seed))
         return Gather(data, dt, 0, {"position": 10.0 * np.arange(-4, 5)}, ("SYNTHETIC.",))
 
@@ -133,7 +134,7 @@ def prairie_well() -> LogTwin:
     thickness, kind = 2 + random.exponential(14, 190), np.resize([0, 1, 0, 2, 0, 1], 191)
     middle = np.append(np.cumsum(thickness) - thickness / 2, thickness.sum())
     vp = (2000 + 0.9 * middle) * (np.array([1, 1.1, 1.22])[kind] + random.normal(0, 0.04, 191))
-    density = 310 * vp**0.25 * np.array([1.03, 0.97, 1.02])[kind]
+    density = gardner(vp) * np.array([1.03, 0.97, 1.02])[kind]
     layers, depth = Layers(thickness, vp, vp / np.array([2.2, 1.65, 1.9])[kind], density), np.arange(300, 1300.1, 0.5)
     bed = layer_at(layers, depth)
     curves = {
