@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.io import loadmat
 
 import labkit as lk
 
@@ -86,3 +87,17 @@ def flat_picks(thickness, velocities, sources, receivers):
         for n in range(len(slowness))
     ]
     return lk.Picks({"source_x": source, "receiver_x": receiver, "time": np.min(times, axis=0)})
+
+
+def land_line(folder):
+    """The 18-shot land line, which comes as a MATLAB file in feet, as SEG-Y in metres."""
+    saved = loadmat(field("reflection/land_line_18_shots.mat"), squeeze_me=True)
+    word = {name: saved["H"][name].astype(float) for name in ("fldr", "sx", "gx", "selev", "gelev")}
+    places = {
+        "source_x": word["sx"],
+        "receiver_x": word["gx"],
+        "source_z": word["selev"] / 1e4,
+        "receiver_z": word["gelev"] / 1e4,
+    }
+    headers = {"record": word["fldr"].astype(int)} | {name: 0.3048 * feet for name, feet in places.items()}
+    return lk.io.write_segy(folder / "land.sgy", lk.Gather(saved["D"].T, 0.002, 0.0, headers))

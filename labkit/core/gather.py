@@ -1,5 +1,6 @@
 """Seismic traces on one time axis, with a table of where each was shot and recorded."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,6 +10,8 @@ from numpy.typing import ArrayLike
 
 from labkit.core.arrays import Floats, Integers, finite, numbers, positive
 from labkit.core.errors import InputError, counted, listing, warn
+from labkit.core.sinc import sinc_weights
+from labkit.core.threads import in_threads
 
 POSITIONS = ("source_x", "source_y", "source_z", "receiver_x", "receiver_y", "receiver_z")
 HEADERS = ("record", "channel", *POSITIONS, "offset")
@@ -117,11 +120,31 @@ class Gather:
         shifts = finite("The shift", seconds)
         if shifts.size not in (1, len(self)) or shifts.ndim > 1:
             raise InputError(f"Got {shifts.size} shifts for {len(self)} traces: give one, or one per trace.")
-        steps = np.broadcast_to(np.round(shifts / self.dt, 6), len(self))
-        moved = self.data.copy()
-        for row in np.flatnonzero(steps):
-            moved[row] = _delay(self.data[row], steps[row])
-        return self.with_data(moved)
+        from labkit.core import _kernels  # numba is slow to import, and reading a file does not need it
+
+        places = np.broadcast_to(np.clip(np.round(-shifts / self.dt, 6), -1e9, 1e9), len(self))
+        whole = np.floor(places).astype(np.int64)
+
+        def move(rows: slice) -> Floats:
+            block = np.array(self.data[rows], order="C")
+            weights = sinc_weights(places[rows] - whole[rows], _SINC_REACH).astype(block.dtype)
+            _kernels.shift(block, whole[rows] + 1 - _SINC_REACH, weights, moved := np.empty_like(block))
+            return moved
+
+        return self.by_blocks(move)
+
+    def by_blocks(self, work: Callable[[slice], ArrayLike]) -> "Gather":
+        """New samples from `work`, which is given a few rows at a time, on every core. A long line then needs memory
+        only for itself and the result.
+        """
+        result = np.empty(self.data.shape, self.data.dtype)
+        in_threads(lambda rows: np.copyto(result[rows], work(rows)), self.blocks())
+        return self.with_data(result)
+
+    def blocks(self) -> list[slice]:
+        """The rows, in runs that fit a processor's cache."""
+        size = max(2**17 // self.data.shape[1], 1)
+        return [slice(start, start + size) for start in range(0, len(self), size)]
 
 
 def group_rows(table: pd.DataFrame, columns: list[str]) -> list[Integers]:
@@ -192,13 +215,3 @@ def _complete(headers: Any, traces: int) -> pd.DataFrame:
 
 def _has_rows(headers: Any) -> bool:
     return headers is not None and not (isinstance(headers, dict) and all(np.ndim(v) == 0 for v in headers.values()))
-
-
-def _delay(trace: Floats, steps: float) -> Floats:
-    whole = int(np.floor(steps))
-    if steps != whole:
-        lags = np.arange(1 - _SINC_REACH, _SINC_REACH + 1) - (steps - whole)
-        taps = np.sinc(lags) * np.i0(6 * np.sqrt(1 - (lags / _SINC_REACH) ** 2))
-        trace = np.convolve(trace, taps / taps.sum())[_SINC_REACH - 1 : -_SINC_REACH]
-    source = np.arange(len(trace)) - whole
-    return np.where((source >= 0) & (source < len(trace)), trace.take(source, mode="clip"), 0)

@@ -14,7 +14,7 @@ from labkit.io.files import write_bytes
 
 def compile_kernels() -> None:
     """Run every numba kernel once on a tiny survey, so that no lesson waits for the compiler."""
-    from labkit import ert, modelling, refraction, sites, vsp
+    from labkit import ert, modelling, reflection, refraction, sites, vsp
 
     x = np.arange(0, 25.0)
     site = sites.RefractionTwin("warm-up", x, [3.0], [500.0, 2000.0], sources=x[:1], receivers=x[2::2])
@@ -22,7 +22,11 @@ def compile_kernels() -> None:
     record = site.record()
     with doubts_withheld(), contextlib.redirect_stderr(io.StringIO()):  # a progress bar would time the compiler
         for precision in (np.float32, np.float64):
-            refraction.pick_first_breaks(record.with_data(record.data.astype(precision)))
+            traces = record.with_data(record.data.astype(precision))
+            refraction.pick_first_breaks(traces)
+            reflection.stack(reflection.nmo(traces.shifted(0.0001), 0.0, 500.0))
+            reflection.residual_statics(traces, passes=1)
+        reflection.semblance(record, [500.0])
         ert.invert(sites.ErtTwin("warm-up", 8, 1.0, ("clay", 10.0), []).measure("wenner"))
         sites.two_layer_cube([10], [(10, 0)], side=None, spacing=10, duration=0.01)
         modelling.acoustic(np.ones((2, 2)), 1, 1, (0, 0), [(1, 1)], frequency=0.1, duration=1, force=True)

@@ -10,6 +10,7 @@ from labkit.explore.first_breaks import reciprocity, sta_lta
 from labkit.explore.inversion import gauss_newton, tomography
 from labkit.explore.logs import log_window, pickett, reflection_angles, tie_by_hand
 from labkit.explore.picker import PickingTool, picking
+from labkit.explore.reflections import stretch_mute, velocity_picking, vibroseis
 from labkit.explore.refraction import dipping_refractor, head_waves, plus_minus
 from labkit.explore.resistivity import (
     array_sensitivity,
@@ -63,6 +64,9 @@ ALL: tuple[Callable[[], Explorer], ...] = (
     pickett,
     reflection_angles,
     tie_by_hand,
+    stretch_mute,
+    velocity_picking,
+    vibroseis,
 )
 
 __all__ = [
@@ -98,6 +102,7 @@ __all__ = [
     "sounding",
     "splitting",
     "sta_lta",
+    "stretch_mute",
     "tie_by_hand",
     "time_lapse",
     "tomography",
@@ -105,6 +110,8 @@ __all__ = [
     "tube_waves",
     "turn_axes",
     "two_sensors",
+    "velocity_picking",
+    "vibroseis",
     "vsp_map",
     "vsp_separation",
     "wavelets",

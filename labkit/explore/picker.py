@@ -1,8 +1,6 @@
 """The picking tool: a record with its picks, to correct with the mouse or with the controls alone."""
 
-import html
 from typing import Any
-from unittest import mock
 
 import ipywidgets as widgets
 import numpy as np
@@ -14,8 +12,9 @@ from labkit.core.arrays import Floats, Integers
 from labkit.core.errors import InputError, counted
 from labkit.core.gather import Gather
 from labkit.core.picks import Picks
-from labkit.explore.explorer import Explorer, labelled, row, slider, steps
-from labkit.explore.stage import Scene, Update, line
+from labkit.explore.explorer import labelled, slider, steps
+from labkit.explore.mouse import Clickable
+from labkit.explore.stage import Update, line
 from labkit.io.files import PathLike
 from labkit.plot.style import BLUE, ORANGE, RED, legend_above
 from labkit.plot.traces import Wiggles, trace_axis
@@ -24,7 +23,7 @@ from labkit.refraction import PickBook
 _HEIGHT = 5.8
 
 
-class PickingTool(Explorer):
+class PickingTool(Clickable):
     """See `picking`.
 
     Attributes
@@ -37,36 +36,37 @@ class PickingTool(Explorer):
 
     def __init__(self, line: Gather, path: PathLike | None, start: Picks | None, mouse: bool) -> None:
         self.book, self._line, self._shots = PickBook(line, path, start), line, line.shots()
-        self._live: Scene | None = None
         self._dragged: tuple[int, float] | None = None
-        self._following = self._owed = False
-        self._status = widgets.HTML()
+        self._following = False
         first, last = max(line.t0, -0.01) * 1e3, float(line.times[-1]) * 1e3
         latest = min(max(1.5e3 * self.book.table["time"].max(), first + 20e3 * line.dt), last)
         records = line.headers["record"].to_numpy()
         shots = [(str(records[rows[0]]), index) for index, rows in enumerate(self._shots)]
         ends = sorted({float(f"{end:.2g}") for end in np.minimum(latest * np.array([0.25, 0.5, 0.75, 1, 2, 4]), last)})
-        super().__init__(
-            "picking",
-            self._draw,
-            _HEIGHT,
-            shot=widgets.SelectionSlider(options=shots, **labelled("Record")),
-            gain=steps("Gain (times the peak)", [1, 2, 3, 5, 10, 20, 50, 100], 2),
-            trace=slider("Trace (from the first)", 1, 1, max(map(len, self._shots)), 1),
-            end=steps("Show until (ms)", ends, min(ends, key=lambda end: abs(end - latest))),
-            time=widgets.BoundedFloatText(min=line.t0 * 1e3, max=last, step=line.dt * 1e3, **labelled("Its pick (ms)")),
-            mouse=widgets.Checkbox(False, **labelled("Pick with the mouse")),
-        )
         actions = {
             "previous": ("Previous record", lambda: self._step(-1)),
             "next": ("Next record", lambda: self._step(1)),
             "delete": ("Delete pick", lambda: self._correct({self._selected: None})),
             "undo": ("Undo", self.undo),
         } | ({} if path is None else {"save": ("Save", self.save)})
-        self.buttons = {name: widgets.Button(description=label) for name, (label, _) in actions.items()}
-        for name, (_, action) in actions.items():
-            self.buttons[name].on_click(lambda _, action=action: action())
-        self.widget.children = (self.widget.children[0], row(*self.buttons.values(), self._status), self._image)
+        events = {
+            "button_press_event": self._pressed,
+            "motion_notify_event": self._moved,
+            "button_release_event": self._released,
+            "figure_leave_event": self._released,
+        }
+        super().__init__(
+            "picking",
+            self._draw,
+            _HEIGHT,
+            actions,
+            events,
+            shot=widgets.SelectionSlider(options=shots, **labelled("Record")),
+            gain=steps("Gain (times the peak)", [1, 2, 3, 5, 10, 20, 50, 100], 2),
+            trace=slider("Trace (from the first)", 1, 1, max(map(len, self._shots)), 1),
+            end=steps("Show until (ms)", ends, min(ends, key=lambda end: abs(end - latest))),
+            time=widgets.BoundedFloatText(min=line.t0 * 1e3, max=last, step=line.dt * 1e3, **labelled("Its pick (ms)")),
+        )
         self._say("Practice: nothing is saved." if path is None else f"Each correction is saved to {path}.")
         self.controls["mouse"].value = mouse
 
@@ -74,23 +74,6 @@ class PickingTool(Explorer):
     def picks(self) -> Picks:
         """The picks as they stand, corrections included."""
         return self.book.picks
-
-    @property
-    def png(self) -> bytes:
-        """The picture now shown."""
-        self._catch_up()
-        return super().png
-
-    @property
-    def caption(self) -> str:
-        """The record, the chosen trace and its pick, in words."""
-        self._catch_up()
-        return super().caption
-
-    @property
-    def status(self) -> str:
-        """The last message beside the buttons."""
-        return html.unescape(self._status.value)
 
     def undo(self) -> None:
         """Take back the last correction, and go to where it was made."""
@@ -147,46 +130,7 @@ class PickingTool(Explorer):
 
     def _show(self, values: dict[str, Any]) -> None:
         self._follow()
-        if self._live is not None and values["mouse"]:  # the plain picture can wait until someone asks for it
-            self._live.update(values)
-            self._live.figure.canvas.draw_idle()
-            self._owed = True
-        else:
-            super()._show(values)
-            self._owed = False
-
-    def _catch_up(self) -> None:
-        if self._owed:
-            self._owed = False
-            super()._show(self.values)
-
-    def _switch(self) -> None:
-        """Show the canvas that takes clicks, or the plain picture that needs no extension."""
-        if self.controls["mouse"].value and self._live is None:
-            try:
-                self._live = self._canvas()
-            except ImportError:
-                self.controls["mouse"].value = False
-                self._say("Mouse picking needs ipympl, which cannot run here. Choose a trace and type its pick.")
-        live = self._live if self.controls["mouse"].value else None
-        self.widget.children = (*self.widget.children[:2], live.figure.canvas if live else self._image)
-        self.refresh()
-
-    def _canvas(self) -> Scene:
-        with mock.patch("matplotlib.use"):  # on import, ipympl makes itself the backend of every later figure
-            from ipympl.backend_nbagg import Canvas, FigureManager
-
-        scene = Scene(self._draw, _HEIGHT)
-        for artist in scene.moving():
-            artist.set_animated(False)
-        canvas = Canvas(scene.figure)
-        FigureManager(canvas, 0)
-        canvas.header_visible = canvas.footer_visible = canvas.toolbar_visible = canvas.resizable = False
-        canvas.mpl_connect("button_press_event", self._pressed)
-        canvas.mpl_connect("motion_notify_event", self._moved)
-        canvas.mpl_connect("button_release_event", self._released)
-        canvas.mpl_connect("figure_leave_event", self._released)
-        return scene
+        super()._show(values)
 
     def _places(self) -> Floats:
         return trace_axis(self._line.select(self._rows))[0]
@@ -222,10 +166,8 @@ class PickingTool(Explorer):
             self._keep()
 
     def _changed(self, name: str) -> None:
-        if name == "mouse":
-            self._switch()
-        elif name != "time":
-            self.refresh()
+        if name != "time":
+            super()._changed(name)
         elif not self._following:
             self._correct({self._selected: self.controls["time"].value / 1e3})
 
@@ -252,9 +194,6 @@ class PickingTool(Explorer):
 
     def _step(self, by: int) -> None:
         self.controls["shot"].value = int(np.clip(self.controls["shot"].value + by, 0, len(self._shots) - 1))
-
-    def _say(self, message: str) -> None:
-        self._status.value = html.escape(message)
 
 
 def picking(

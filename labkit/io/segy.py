@@ -33,6 +33,7 @@ _MAP = {
 }
 _ELEVATIONS = {"source_z": TraceField.SourceSurfaceElevation, "receiver_z": TraceField.ReceiverGroupElevation}
 _EXTRAS = {"cdp": TraceField.CDP, "inline": TraceField.INLINE_3D, "crossline": TraceField.CROSSLINE_3D}
+_MIDPOINTS = {"cdp_x": TraceField.CDP_X, "cdp_y": TraceField.CDP_Y}
 _EXACT_INTERVAL = 3273  # revision 2: the interval in microseconds, as a double
 
 
@@ -290,20 +291,26 @@ def _headers(layout: Layout, name: str, notes: list[str]) -> pd.DataFrame:
     for column, field in _EXTRAS.items():
         if (extra := layout.word(field, "i4")).any() and (layout.format == "SEG-Y" or column == "cdp"):
             table[column] = extra
+    if (fold := layout.word(TraceField.NStackedTraces, "i2")).max() > 1:
+        table["fold"] = fold
     return table
 
 
 def _header_words(gather: Gather) -> dict[int, Integers | int]:
-    headers = gather.headers
+    headers = gather.headers.copy()
+    for axis in "xy":
+        headers[f"cdp_{axis}"] = (headers[f"source_{axis}"] + headers[f"receiver_{axis}"]) / 2
     words: dict[int, Integers | int] = {
         TraceField.TRACE_SEQUENCE_LINE: np.arange(1, len(gather) + 1),
         TraceField.TraceIdentificationCode: 1,
         TraceField.CoordinateUnits: 1,
     }
+    if "fold" in headers:
+        words[TraceField.NStackedTraces] = headers["fold"].fillna(0).clip(0, 2**15 - 1).to_numpy(int)
     plain = {"record": TraceField.FieldRecord, "channel": TraceField.TraceNumber, "offset": TraceField.offset}
     for fields, scalar in (
         (plain | {column: field for column, field in _EXTRAS.items() if column in headers}, None),
-        (_MAP, TraceField.SourceGroupScalar),
+        (_MAP | (_MIDPOINTS if "cdp" in headers else {}), TraceField.SourceGroupScalar),
         (_ELEVATIONS, TraceField.ElevationScalar),
     ):
         values = np.nan_to_num(headers[list(fields)].to_numpy(dtype=float))

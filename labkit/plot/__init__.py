@@ -9,6 +9,7 @@ from labkit.plot.curves import depths, lines, statics
 from labkit.plot.differences import nrms_section, responses
 from labkit.plot.directions import axes_map, azimuth_errors, hodogram, shot_map, spider, splitting
 from labkit.plot.logs import crossplot, log_tracks, pickett, two_wells
+from labkit.plot.reflections import depth_section, reflection_site, semblance
 from labkit.plot.refraction import plus_minus, profile, reciprocity, travel_times
 from labkit.plot.resistivity import (
     bodies,
@@ -33,6 +34,7 @@ __all__ = [
     "coverage",
     "crossplot",
     "current_flow",
+    "depth_section",
     "depths",
     "ert_coverage",
     "ert_fit",
@@ -53,10 +55,12 @@ __all__ = [
     "pseudosection",
     "reciprocal_errors",
     "reciprocity",
+    "reflection_site",
     "repeated",
     "residuals",
     "responses",
     "section",
+    "semblance",
     "shot_map",
     "sounding",
     "spectrum",

@@ -17,6 +17,7 @@ from labkit.plot.style import INK, RED, axes, plain, side_by_side
 
 TIME_LABEL = "Time after the shot (ms)"
 _SORTED_BY = {
+    "sorted_offset": "Offset (m)",
     "from_well": "Distance from the well (m)",
     "azimuth": "Azimuth from the shot (°)",
     "position": "Position along the line (m)",

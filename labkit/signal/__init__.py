@@ -1,19 +1,22 @@
 """Wavelets, spectra, filters and gain."""
 
 from labkit.signal.arrivals import dominant_period, onsets
+from labkit.signal.compression import correlate_sweep, spiking_deconvolution
 from labkit.signal.correlation import likeness
 from labkit.signal.filters import alias_frequency, bandpass, bandwidth, spectrum
 from labkit.signal.fk import fk_filter, fk_spectrum, pie_slice, polygon
-from labkit.signal.gain import agc, normalise, sta_lta
+from labkit.signal.gain import agc, balance, normalise, sta_lta
 from labkit.signal.sampling import gate, sample_at
-from labkit.signal.wavelets import berlage, klauder, ormsby, ricker
+from labkit.signal.wavelets import berlage, klauder, ormsby, ricker, sweep
 
 __all__ = [
     "agc",
     "alias_frequency",
+    "balance",
     "bandpass",
     "bandwidth",
     "berlage",
+    "correlate_sweep",
     "dominant_period",
     "fk_filter",
     "fk_spectrum",
@@ -28,5 +31,7 @@ __all__ = [
     "ricker",
     "sample_at",
     "spectrum",
+    "spiking_deconvolution",
     "sta_lta",
+    "sweep",
 ]

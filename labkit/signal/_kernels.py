@@ -4,11 +4,10 @@ import numpy as np
 
 from labkit.core.arrays import Floats
 from labkit.core.compiled import vector_kernel
+from labkit.core.sinc import sinc_weights
 
 REACH, STEPS = 4, 512
-_LAGS = np.arange(1 - REACH, REACH + 1) - np.arange(STEPS + 1)[:, None] / STEPS
-TAPS = np.sinc(_LAGS) * np.i0(6 * np.sqrt(1 - (_LAGS / REACH) ** 2))
-TAPS /= TAPS.sum(axis=1, keepdims=True)
+TAPS = sinc_weights(np.arange(STEPS + 1) / STEPS, REACH)
 
 
 @vector_kernel

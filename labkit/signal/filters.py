@@ -60,6 +60,10 @@ def bandpass(gather: Gather, corners: ArrayLike) -> Gather:
     samples = gather.data.shape[1]
     length = fft.next_fast_len(2 * samples, real=True)  # padded, so that the end does not wrap on to the start
     gain = trapezoid(fft.rfftfreq(length, gather.dt), corners).astype(gather.data.dtype)
-    level = gather.data.mean(axis=1, keepdims=True)  # a constant would otherwise ring where the padding begins
-    filtered = fft.irfft(fft.rfft(gather.data - level, length, axis=1) * gain, length, axis=1)
-    return gather.with_data(filtered[:, :samples] + gain[0] * level)
+
+    def filtered(rows: slice) -> Floats:
+        level = gather.data[rows].mean(axis=1, keepdims=True)  # a constant would ring where the padding begins
+        passed = fft.irfft(fft.rfft(gather.data[rows] - level, length) * gain, length)
+        return np.asarray(passed[:, :samples] + gain[0] * level)
+
+    return gather.by_blocks(filtered)

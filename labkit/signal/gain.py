@@ -23,11 +23,29 @@ def agc(gather: Gather, window: float) -> Gather:
             f"An AGC window of {window:g} s does not suit traces {samples * gather.dt:g} s long, sampled every "
             f"{gather.dt:g} s. Give it in seconds, a few periods of the signal long."
         )
-    energy = np.pad(np.cumsum(np.square(gather.data, dtype=float), axis=1), ((0, 0), (1, 0)))
     first, last = np.clip(np.arange(samples) + np.array([[-half], [half + 1]]), 0, samples)
-    # The floor is the rounding error of the running sum, and keeps silence from being raised to full scale.
-    rms = np.sqrt(np.maximum(energy[:, last] - energy[:, first], 1e-14 * energy[:, -1:]) / (last - first))
-    return gather.with_data(gather.data / np.where(rms > 0, rms, 1))
+
+    def gained(rows: slice) -> Floats:
+        energy = np.pad(np.cumsum(np.square(gather.data[rows], dtype=float), axis=1), ((0, 0), (1, 0)))
+        # The floor is the rounding error of the running sum, and keeps silence from being raised to full scale.
+        rms = np.sqrt(np.maximum(energy[:, last] - energy[:, first], 1e-14 * energy[:, -1:]) / (last - first))
+        return np.asarray(gather.data[rows] / np.where(rms > 0, rms, 1))
+
+    return gather.by_blocks(gained)
+
+
+def balance(gather: Gather, power: float = 0.0) -> Gather:
+    """Each sample times its time to this `power`, and then each trace scaled to an RMS of 1. Mutes do not count."""
+    ramp = (np.maximum(gather.times, gather.dt) ** finite("power", power)).astype(gather.data.dtype)
+
+    def balanced(rows: slice) -> Floats:
+        block = gather.data[rows] * ramp
+        peak = np.abs(block).max(axis=1, keepdims=True)
+        block /= np.where(peak > 0, peak, 1)  # so that the squares neither overflow nor vanish
+        rms = np.sqrt(np.einsum("ij,ij->i", block, block) / np.maximum(np.count_nonzero(block, axis=1), 1))
+        return np.asarray(block / np.where(rms > 0, rms, 1).astype(block.dtype)[:, None])
+
+    return gather.by_blocks(balanced)
 
 
 def sta_lta(trace: ArrayLike, short: int, long: int) -> Floats:

@@ -78,3 +78,15 @@ def klauder(time: ArrayLike, low: float, high: float, length: float = 10.0) -> F
     t = numbers("time", time)
     overlap = np.maximum(1 - np.abs(t) / positive("length", length, "s"), 0)
     return overlap * np.sinc((high - low) * t * overlap) * np.cos(np.pi * (low + high) * t)
+
+
+def sweep(time: ArrayLike, low: float, high: float, length: float, taper: float = 0.0) -> Floats:
+    """A vibrator's linear sweep, sin 2π(f₁t + (f₂ − f₁)t² / 2T), from `low` to `high` Hz in `length` s.
+
+    It fades in and out over `taper` s, and is zero outside.
+    """
+    if not 0 <= low < high:
+        raise InputError(f"A sweep rises from low to high, not from {low:g} to {high:g} Hz.")
+    t = numbers("time", time)
+    edge = np.clip(np.minimum(t, positive("length", length, "s") - t) / max(taper, 1e-12), 0, 1)
+    return np.sin(np.pi / 2 * edge) ** 2 * np.sin(2 * np.pi * (low * t + (high - low) * t**2 / (2 * length)))

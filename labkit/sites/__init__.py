@@ -12,6 +12,7 @@ from labkit.sites.orientation import (
     shot_ring,
     violet_grove,
 )
+from labkit.sites.reflection import ReflectionTwin, pasture_line, rainbow_lake_line
 from labkit.sites.refraction import (
     dam_site,
     line_101,
@@ -34,6 +35,7 @@ __all__ = [
     "BoreholeTwin",
     "ErtTwin",
     "LogTwin",
+    "ReflectionTwin",
     "RefractionTwin",
     "VspTwin",
     "castle_mountain",
@@ -51,11 +53,13 @@ __all__ = [
     "moraine",
     "mystery_well",
     "noise_test",
+    "pasture_line",
     "prairie_well",
     "priddis",
     "priddis_logs",
     "quarry",
     "rainbow_lake_ert",
+    "rainbow_lake_line",
     "rainbow_lake_shot",
     "rainbow_lake_valley",
     "sand_plain",

@@ -14,6 +14,7 @@ from labkit.io.components import interleaved
 from labkit.io.files import write_bytes
 from labkit.sites.boreholes import castle_mountain, priddis
 from labkit.sites.orientation import deviated_well, shot_ring
+from labkit.sites.reflection import pasture_line
 from labkit.sites.refraction import quarry, terrace
 from labkit.sites.resistivity import gravel_pit, hillside, rainbow_lake_ert
 from labkit.sites.surface import compass_line
@@ -37,6 +38,7 @@ def write_all(folder: Path) -> None:
     _write_directions(folder)
     _write_vsps(folder)
     _write_logs(folder)
+    write_segy(folder / "pasture.sgy", pasture_line().record(), note=_NOTE, overwrite=True)
 
 
 def _write_refraction(folder: Path) -> None:

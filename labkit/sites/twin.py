@@ -18,7 +18,7 @@ from labkit.modelling.layered import reflection_times
 from labkit.modelling.synthetic import AIR_SPEED, ambient_noise, ground_roll
 from labkit.signal.wavelets import berlage, ricker
 
-_SYNTHETIC = "Synthetic: computed from a known earth, not measured."
+SYNTHETIC = "Synthetic: computed from a known earth, not measured."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -112,7 +112,7 @@ class RefractionTwin:
         noise = 0.12 * ambient_noise(len(places), times, f, np.random.default_rng(seed))
         ground = self.section.surface(places)
         headers = {"source_x": places, "source_z": ground, "receiver_x": places, "receiver_z": ground}
-        return Gather(waves + noise, self.dt, 0.0, headers, (_SYNTHETIC,))
+        return Gather(waves + noise, self.dt, 0.0, headers, (SYNTHETIC,))
 
     def depth(self, x: ArrayLike, interface: int = -1) -> Floats:
         """True depth to an interface (0 is the first; the deepest by default) below `x`, m."""
@@ -151,9 +151,9 @@ class RefractionTwin:
     def picks(self, error: float = 0.0, seed: int = 0) -> Picks:
         """The true first arrivals, plus Gaussian picking noise with a standard deviation of `error` s."""
         if not error:
-            return Picks(self._survey, (_SYNTHETIC,))
+            return Picks(self._survey, (SYNTHETIC,))
         noise = np.random.default_rng(seed).normal(0, positive("error", error, "s"), len(self._survey))
-        return Picks(self._survey.assign(time=self._survey["time"] + noise, error=error), (_SYNTHETIC,))
+        return Picks(self._survey.assign(time=self._survey["time"] + noise, error=error), (SYNTHETIC,))
 
     def record(self, noise: float = 0.1, seed: int = 0) -> Gather:
         """Every shot as traces, with the later arrivals that a picker must ignore.
@@ -180,7 +180,7 @@ class RefractionTwin:
             background = noise * windiness[channel] * ambient_noise(len(shot), times, self.frequency, random)
             blocks.append(coupling[channel] * self._waves(shot, times, reach) + background)
         headers = survey.drop(columns="time").assign(source_y=0.0, receiver_y=0.0)
-        return Gather(np.vstack(blocks).astype(np.float32), self.dt, self.start, headers, (_SYNTHETIC,))
+        return Gather(np.vstack(blocks).astype(np.float32), self.dt, self.start, headers, (SYNTHETIC,))
 
     def _waves(self, shot: pd.DataFrame, times: Floats, reach: float) -> Floats:
         layers = self.layers(shot["source_x"].iloc[0])

@@ -6,7 +6,7 @@ import nbformat
 import numpy as np
 import pytest
 from nbclient import NotebookClient
-from support import FONTAINES_CORRECTIONS, ROOT, field, fontaines_stations
+from support import FONTAINES_CORRECTIONS, ROOT, field, fontaines_stations, land_line
 
 import labkit as lk
 from labkit.course.building import build
@@ -212,3 +212,14 @@ def test_lesson_18_ties_two_real_wells(tmp_path):
     penobscot = {"las": field("logs/Penobscot_L-30.las"), "traces": field("reflection/penobscot_xl1155.sgy")}
     settings = {"shots": None, "start": 0.41, "near": ("inline", 1170, 1177), "window": (0.8, 1.6)}
     assert own_data("18", tmp_path, "my_tie.beats", **settings, **penobscot) >= 0.95
+
+
+@pytest.mark.full
+def test_lesson_05_stacks_a_land_line_and_marine_shots(tmp_path):
+    alike = "lk.signal.likeness(my_stack.window(2.0, 2.3).data[1:], my_stack.window(2.0, 2.3).data[:-1])"
+    bins, fold, continuity = own_data(
+        "05", tmp_path, f"[len(my_stack), int(my_stack.headers['fold'].max()), {alike}]", path=land_line(tmp_path)
+    )
+    assert (bins, fold) == (65, 18) and continuity > 0.8
+    floor = "float(my_stack.times[np.argmax(my_stack.data[-8] ** 2 * (my_stack.times < 0.55))])"
+    assert own_data("05", tmp_path, floor, path=field("reflection/viking_small.segy")) == pytest.approx(0.5, abs=0.04)

@@ -41,7 +41,7 @@ def test_looking_around_corrects_and_writes_nothing(tool, path):
 def test_controls_alone_correct_delete_and_undo_where_ipympl_is_missing(quarry_line, path, monkeypatch):
     monkeypatch.setitem(sys.modules, "ipympl.backend_nbagg", None)
     tool = lk.explore.picking(quarry_line, path)
-    assert "type its pick" in tool.status
+    assert "Pick with the controls" in tool.status
     tool.buttons["next"].click()
     tool.controls["trace"].value = 3
     tool.controls["time"].value = 12.5
@@ -97,3 +97,22 @@ def test_records_without_positions_and_of_unequal_size_can_be_picked(quarry_line
 def test_the_mouse_canvas_leaves_other_figures_as_they_were():
     code = "import matplotlib as m, labkit; m.use('svg'); labkit.explore.picking(); print(m.get_backend())"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).split()[-1] == "svg"
+
+
+def test_velocity_picks_are_kept_replaced_clicked_and_removed():
+    tool = lk.explore.velocity_picking()
+    with pytest.raises(lk.InputError, match="No picks"):
+        _ = tool.velocities
+    for time, velocity in ((60, 1500), (62, 1600)):
+        tool.controls["time"].value, tool.controls["velocity"].value = time, velocity
+        tool.buttons["keep"].click()
+    tool.controls["mouse"].value = True
+    canvas = tool.widget.children[-1]
+    canvas.draw()
+    place = canvas.figure.axes[0].transData.transform((2000, 165))
+    canvas.callbacks.process("button_press_event", MouseEvent("button_press_event", canvas, *place, button=1))
+    assert tool.picks == {0.062: 1600, 0.165: 2000}
+    tool.buttons["automatic"].click()
+    assert len(tool.velocities.table) == 3 and tool.picks[0.062] == 1600
+    tool.buttons["remove"].click()
+    assert 0.165 not in tool.picks

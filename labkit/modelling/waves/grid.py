@@ -12,6 +12,7 @@ from labkit.core.arrays import Floats, Integers, finite, positive
 from labkit.core.errors import InputError, listing
 from labkit.core.gather import Gather
 from labkit.core.progress import progress
+from labkit.core.sinc import sinc_weights
 from labkit.core.threads import CORES, in_threads
 from labkit.modelling.waves._kernels import REACH, WEIGHTS
 from labkit.signal.sampling import sample_at
@@ -101,7 +102,7 @@ class Grid:
         for axis, (before, _) in enumerate(self.pads):
             centre = where[:, axis, None] + before - 0.5 * (axis in half)
             node = np.floor(centre).astype(int) + np.arange(1 - REACH, REACH + 1)
-            taps = np.sinc(node - centre) * np.i0(6 * np.sqrt(1 - ((node - centre) / REACH) ** 2)) / np.i0(6)
+            taps = sinc_weights(centre[:, 0] % 1, REACH)
             if before == 0:
                 taps, node = np.where(node < 0, sign * taps, taps), np.where(node < 0, -node - (axis in half), node)
             nodes = (nodes[:, :, None] * self.shape[axis] + node[:, None, :] + REACH).reshape(len(where), -1)
