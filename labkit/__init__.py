@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from labkit import (
+        converted,
         core,
         course,
         ert,
@@ -25,9 +26,11 @@ if TYPE_CHECKING:
         signal,
         sites,
         statics,
+        survey,
         vsp,
     )
     from labkit.core import (
+        Bins,
         Checkshots,
         ErtData,
         FieldWarning,
@@ -36,8 +39,10 @@ if TYPE_CHECKING:
         Layers,
         Picks,
         Section,
+        Survey,
         ThreeComponent,
         Trajectory,
+        Volume,
         WellLog,
     )
     from labkit.course.checking import check
@@ -48,6 +53,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "Bins",
     "Checkshots",
     "ErtData",
     "FieldWarning",
@@ -56,10 +62,13 @@ __all__ = [
     "Layers",
     "Picks",
     "Section",
+    "Survey",
     "ThreeComponent",
     "Trajectory",
+    "Volume",
     "WellLog",
     "check",
+    "converted",
     "core",
     "course",
     "data_path",
@@ -81,6 +90,7 @@ __all__ = [
     "sites",
     "start_lesson",
     "statics",
+    "survey",
     "vsp",
 ]
 

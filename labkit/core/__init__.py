@@ -7,10 +7,13 @@ from labkit.core.errors import FieldWarning, InputError
 from labkit.core.gather import Gather
 from labkit.core.picks import Picks
 from labkit.core.resistivity import ErtData
+from labkit.core.survey import Survey
 from labkit.core.trajectory import Trajectory
+from labkit.core.volume import Bins, Volume
 from labkit.core.welllog import WellLog
 
 __all__ = [
+    "Bins",
     "Checkshots",
     "ErtData",
     "FieldWarning",
@@ -19,7 +22,9 @@ __all__ = [
     "Layers",
     "Picks",
     "Section",
+    "Survey",
     "ThreeComponent",
     "Trajectory",
+    "Volume",
     "WellLog",
 ]

@@ -44,6 +44,14 @@ def spacing(positions: ArrayLike) -> float:
     return float(np.median(steps)) if steps.size else 1.0
 
 
+def clear_edge(positions: Floats, width: float) -> float:
+    """The first edge of bins this wide, placed so that all the edges are as far as can be from these positions."""
+    phases = np.unique(np.round((positions - positions.min()) / width, 6) % 1)
+    gaps = np.diff(phases, append=1)
+    widest = len(gaps) - 1 - np.argmax(gaps[::-1].round(6))
+    return float(positions.min() + width * (phases[widest] + gaps[widest] / 2 - 1))
+
+
 def robust_spread(residuals: ArrayLike) -> float:
     """Standard deviation about zero that a minority of outliers cannot inflate: 1.4826 × median |residual|."""
     values = np.abs(np.asarray(residuals, dtype=float))

@@ -10,7 +10,7 @@ import numpy as np
 
 from labkit.core.errors import InputError, listing
 from labkit.course.exercises import EXERCISES
-from labkit.course.exercises.kinds import Formula, Question
+from labkit.course.exercises.kinds import Formula, Plan, Question
 
 _TRIALS = 6
 _WAITING = "Not answered yet. The rest of the lesson runs without it."
@@ -51,6 +51,8 @@ def check(exercise: str, answer: Any, *, seed: int | None = None) -> Feedback:
         fault: str | None = _WAITING
     elif isinstance(task, Question):
         fault = _question(task, answer)
+    elif isinstance(task, Plan):
+        fault = _plan(task, answer)
     else:
         fault = _formula(task, answer, np.random.default_rng(seed))
     message = f"Correct. {task.moral}" if fault is None else fault if fault == _WAITING else f"Not yet. {fault}"
@@ -125,6 +127,15 @@ def _crash(task: Formula, error: BaseException) -> str:
     elif "array" in str(error) and isinstance(error, TypeError | ValueError):
         advice = " Some inputs are arrays: use NumPy's functions (np.sqrt, np.round, np.where), not math's or `if`."
     return f"Your function stopped{where} with {type(error).__name__}: {str(error).rstrip('.')}.{advice}"
+
+
+def _plan(task: Plan, answer: Any) -> str | None:
+    if isinstance(answer, str) and answer == "?":
+        return _WAITING
+    try:
+        return next(task.faults(answer), None)
+    except InputError as refusal:
+        return str(refusal)
 
 
 def _question(task: Question, answer: Any) -> str | None:

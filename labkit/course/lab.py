@@ -14,7 +14,7 @@ from labkit.io.files import write_bytes
 
 def compile_kernels() -> None:
     """Run every numba kernel once on a tiny survey, so that no lesson waits for the compiler."""
-    from labkit import ert, modelling, reflection, refraction, sites, vsp
+    from labkit import ert, modelling, reflection, refraction, sites, survey, vsp
 
     x = np.arange(0, 25.0)
     site = sites.RefractionTwin("warm-up", x, [3.0], [500.0, 2000.0], sources=x[:1], receivers=x[2::2])
@@ -31,6 +31,8 @@ def compile_kernels() -> None:
         sites.two_layer_cube([10], [(10, 0)], side=None, spacing=10, duration=0.01)
         modelling.acoustic(np.ones((2, 2)), 1, 1, (0, 0), [(1, 1)], frequency=0.1, duration=1, force=True)
         sites.storage_site()
+        binned = survey.fold([[0, 1]], [[1, 0]], bin_size=1)
+        binned.rose(), binned.spiders(True)
         vsp.median_separate(record, 0.0101)
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from labkit.explore.boreholes import bent_rays, corridor, interval_velocity, vsp_map, vsp_separation
+from labkit.explore.converted import mispick, registration, tuning
 from labkit.explore.differences import measures, time_lapse
 from labkit.explore.directions import azimuth_bias, hodogram, splitting, tool_noise, turn_axes
 from labkit.explore.explorer import Explorer
@@ -22,6 +23,7 @@ from labkit.explore.resistivity import (
 )
 from labkit.explore.sensors import geophone, tube_waves, two_sensors
 from labkit.explore.statics import datum, scaled_statics
+from labkit.explore.surveys import conversion_rays, lakes, ps_fold, survey_design, templates
 from labkit.explore.traces import filtering, ruler, sampling, wavelets
 
 ALL: tuple[Callable[[], Explorer], ...] = (
@@ -67,6 +69,14 @@ ALL: tuple[Callable[[], Explorer], ...] = (
     stretch_mute,
     velocity_picking,
     vibroseis,
+    survey_design,
+    templates,
+    lakes,
+    conversion_rays,
+    ps_fold,
+    registration,
+    tuning,
+    mispick,
 )
 
 __all__ = [
@@ -76,6 +86,7 @@ __all__ = [
     "array_sensitivity",
     "azimuth_bias",
     "bent_rays",
+    "conversion_rays",
     "corridor",
     "current_flow",
     "datum",
@@ -88,14 +99,18 @@ __all__ = [
     "head_waves",
     "hodogram",
     "interval_velocity",
+    "lakes",
     "log_window",
     "measures",
+    "mispick",
     "pickett",
     "picking",
     "plus_minus",
+    "ps_fold",
     "pseudosection",
     "reciprocity",
     "reflection_angles",
+    "registration",
     "ruler",
     "sampling",
     "scaled_statics",
@@ -103,11 +118,14 @@ __all__ = [
     "splitting",
     "sta_lta",
     "stretch_mute",
+    "survey_design",
+    "templates",
     "tie_by_hand",
     "time_lapse",
     "tomography",
     "tool_noise",
     "tube_waves",
+    "tuning",
     "turn_axes",
     "two_sensors",
     "velocity_picking",

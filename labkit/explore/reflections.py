@@ -163,13 +163,16 @@ def velocity_picking(gather: Gather | None = None, velocities: Any = None) -> Ve
     `velocities` are those to scan, m/s. By default the gather is one of the pasture twin's.
     """
     if gather is None:
-        gather, velocities = reflection.cmp_gather(_pasture(), 120, 10), np.arange(1200, 3000, 20)
+        gather, velocities = reflection.cmp_gather(_cleaned(sites.pasture_line()), 120, 10), np.arange(1200, 3000, 20)
     return VelocityPicker(gather, reflection.semblance(gather, velocities))
 
 
 def stretch_mute(line: Gather | None = None, velocities: Velocities | None = None, x: float | None = None) -> Explorer:
-    """The top of one gather, at `x` m, and of the whole stack, for a choice of mute. By default, the pasture twin's."""
-    traces = reflection.midpoints.binned(_pasture() if line is None else line)
+    """The top of one gather, at `x` m, and of the whole stack, for a choice of mute. By default, a short twin's."""
+    if line is None:
+        site = sites.rainbow_lake_line(480)
+        line = _cleaned(site).shifted(site.statics())
+    traces = reflection.midpoints.binned(line)
     picks = reflection.velocity_analysis(traces) if velocities is None else velocities
     whole = reflection.nmo(traces, picks, stretch_mute=None).window(0, 0.45 * traces.times[-1])
     middle, distance = whole.headers["midpoint"].to_numpy(), whole.headers["offset"].to_numpy()[:, None]
@@ -200,5 +203,5 @@ def stretch_mute(line: Gather | None = None, velocities: Velocities | None = Non
     )
 
 
-def _pasture() -> Gather:
-    return signal.balance(reflection.mute(reflection.kill(sites.pasture_line().record()), after=(-0.005, 340)), 1)
+def _cleaned(site: sites.ReflectionTwin) -> Gather:
+    return signal.balance(reflection.mute(reflection.kill(site.record()), after=(-0.005, 340)), 1)

@@ -74,6 +74,8 @@ class Stage(Scene):
             shown = [artist for artist in moving if artist.get_visible()]
             for artist in shown:  # matplotlib would draw images, animated or not
                 artist.set_visible(False)
+            if self._frames is None and any(ax.get_aspect() != "auto" for ax in self.figure.axes):
+                self.figure.draw_without_rendering()  # the layout of a map takes a second pass to settle
             self._canvas.draw()
             for artist in shown:
                 artist.set_visible(True)

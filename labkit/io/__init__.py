@@ -12,6 +12,7 @@ from labkit.io.sections import read_section, write_section
 from labkit.io.seg2 import write_seg2
 from labkit.io.segy import write_segy
 from labkit.io.summary import inspect
+from labkit.io.surveys import read_survey, write_sps, write_stations
 from labkit.io.wells import read_tops, read_trajectory
 
 __all__ = [
@@ -27,6 +28,7 @@ __all__ = [
     "read_picks",
     "read_records",
     "read_section",
+    "read_survey",
     "read_tops",
     "read_trajectory",
     "write_ert",
@@ -35,4 +37,6 @@ __all__ = [
     "write_section",
     "write_seg2",
     "write_segy",
+    "write_sps",
+    "write_stations",
 ]

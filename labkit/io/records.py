@@ -129,7 +129,7 @@ def _read_folder(folder: Path, dt: float | None, t0: float | None) -> tuple[list
     if not gathers:
         inside = [entry.name for entry in entries if entry.is_dir()]
         advice = f"Name one of the folders in it: {listing(inside)}." if inside else "Name the folder of shot records."
-        raise InputError(f"{folder} holds no SEG-2, SEG-Y or SU files. {advice}")
+        raise UnknownFormatError(f"{folder} holds no SEG-2, SEG-Y or SU files. {advice}")
     if damaged := [file.name for file in others if _name_pattern(file) in names]:
         raise InputError(
             f"{listing(damaged)}: named like the other records, but empty or not a seismic file. "

@@ -22,6 +22,7 @@ from labkit.io.picks import read_named_picks
 from labkit.io.records import read_gather, read_line
 from labkit.io.sections import parse_sections
 from labkit.io.seisimager import is_vs
+from labkit.io.surveys import read_named_survey
 from labkit.io.tables import find_table
 from labkit.io.text import Text, decode, read_text
 from labkit.io.wells import parse_tops, parse_trajectory
@@ -48,9 +49,10 @@ def inspect(
             whole_line = as_path(path).is_dir() or geometry is not None
             gather = read_line(path, geometry, dt=dt, t0=t0) if whole_line else read_gather(path, dt=dt, t0=t0)
         except UnknownFormatError:
-            if as_path(path).is_dir():
+            summary = _survey(path) if geometry is None and columns is None else {}
+            if not summary and as_path(path).is_dir():
                 raise
-            summary = _text(path, geometry, columns, time_unit)
+            summary = summary or _text(path, geometry, columns, time_unit)
         else:
             summary = _gather(gather)
     return summary | {"warnings": [str(item.message) for item in caught if item.category is FieldWarning]}
@@ -126,6 +128,19 @@ def _text(path: PathLike, geometry: Geometry | None, columns: str | None, time_u
         "ranges": {name: _range(picks.table[name]) for name in COLUMNS},
         "notes": list(picks.notes),
     }
+
+
+def _survey(path: PathLike) -> Summary:
+    """Empty if it is no survey."""
+    try:
+        kind, survey = read_named_survey(path)
+    except UnknownFormatError:
+        return {}
+    ends = {"source": survey.sources, "receiver": survey.receivers}
+    ranges = {f"{end}_{axis}": _range(table[axis]) for end, table in ends.items() for axis in "xyz"}
+    counts = {"shots": len(survey.sources), "receivers": len(survey.receivers), "traces": survey.traces}
+    ranges |= {"channels": _range(survey.channels)}
+    return {"kind": "survey", "format": kind, **counts, "ranges": ranges, "notes": list(survey.notes)}
 
 
 def _section(text: Text) -> Summary:

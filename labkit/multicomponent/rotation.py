@@ -49,7 +49,7 @@ def radial_transverse(
     return rotate(shot.h1, shot.h2, outward - finite("h1_azimuth", h1_azimuth) - finite("declination", declination))
 
 
-def ray_azimuth(shot: ThreeComponent) -> Floats:
+def ray_azimuth(shot: ThreeComponent | Gather) -> Floats:
     """From the source to each geophone, degrees; NaN, with a warning, for one that is at or under its source."""
     headers = shot.headers
     east, north = (headers[f"receiver_{axis}"] - headers[f"source_{axis}"] for axis in "xy")

@@ -9,6 +9,7 @@ from labkit.plot.curves import depths, lines, statics
 from labkit.plot.differences import nrms_section, responses
 from labkit.plot.directions import axes_map, azimuth_errors, hodogram, shot_map, spider, splitting
 from labkit.plot.logs import crossplot, log_tracks, pickett, two_wells
+from labkit.plot.maps import azimuths, fold_maps, maps, stations
 from labkit.plot.reflections import depth_section, reflection_site, semblance
 from labkit.plot.refraction import plus_minus, profile, reciprocity, travel_times
 from labkit.plot.resistivity import (
@@ -29,6 +30,7 @@ from labkit.plot.traces import image, name_arrivals, panels, spectrum, trace, wi
 __all__ = [
     "axes_map",
     "azimuth_errors",
+    "azimuths",
     "bodies",
     "checkerboard",
     "coverage",
@@ -40,11 +42,13 @@ __all__ = [
     "ert_fit",
     "ert_section",
     "fk",
+    "fold_maps",
     "hodogram",
     "image",
     "l_plot",
     "lines",
     "log_tracks",
+    "maps",
     "name_arrivals",
     "nrms_section",
     "panels",
@@ -68,6 +72,7 @@ __all__ = [
     "splitting",
     "spread",
     "statics",
+    "stations",
     "tie",
     "tomogram",
     "trace",

@@ -126,6 +126,8 @@ def panels(
         if marks is not None and name in marks:
             ax.plot(image_places(gather), np.asarray(marks[name]) * 1e3, ".", color=RED, markersize=4, scaley=False)
         ax.set(title=plain(name), ylabel=time_label if ax is row[0] else "")
+    ends = np.concatenate([gather.times[[0, -1]] + [0, gather.dt / 2] for gather in gathers.values()]) * 1e3
+    row[0].set_ylim(ends.max(), ends.min())
     return row[0]
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from labkit.core.arrays import Floats, finite, positive, spacing
+from labkit.core.arrays import Floats, clear_edge, finite, positive, spacing
 from labkit.core.errors import InputError
 from labkit.core.gather import Gather, along_line, doubt_straightness
 
@@ -78,10 +78,7 @@ def bin_midpoints(line: Gather, size: float | None = None) -> Gather:
         )
     if np.ptp(middle) > _MOST_BINS * width:
         raise InputError(f"Bins of {width:g} m along {np.ptp(middle):g} m are too many. Check the size and positions.")
-    phases = np.unique(np.round((middle - middle.min()) / width, 6) % 1)
-    gaps = np.diff(phases, append=1)
-    widest = len(gaps) - 1 - np.argmax(gaps[::-1].round(6))
-    edge = middle.min() + width * (phases[widest] + gaps[widest] / 2 - 1)
+    edge = clear_edge(middle, width)
     number = np.floor((middle - edge) / width).astype(int)
     centres = np.round(edge + width * (number + 0.5), 6)
     return replace(line, headers=line.headers.assign(cdp=number + 1, midpoint=centres))

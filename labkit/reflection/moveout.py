@@ -64,7 +64,7 @@ def nmo(
     flat = np.empty(gather.data.shape, gather.data.dtype)
 
     def correct(rows: slice) -> None:
-        block = np.require(gather.data[rows], requirements="CW")
+        block = np.require(gather.data[rows], requirements=("C", "W"))
         _kernels.correct(block, distance[rows] ** 2, function[rows], slowness, *settings, flat[rows])
 
     in_threads(correct, gather.blocks())

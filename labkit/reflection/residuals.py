@@ -74,7 +74,7 @@ def residual_statics(
         raise InputError(f"A max_shift of {max_shift:g} s is longer than the window. Give both in seconds.")
     if np.bincount(group).max() < _USEFUL_FOLD:
         warn(f"No bin holds {_USEFUL_FOLD} traces, so these residual statics only line up neighbouring traces.")
-    data, first, jobs = np.require(flat.data, requirements="CW"), (times[0] - flat.t0) / flat.dt, shares(group)
+    data, first, jobs = np.require(flat.data, requirements=("C", "W")), (times[0] - flat.t0) / flat.dt, shares(group)
     ends = [stations(headers, name) for name in ("source", "receiver")]
     statics = [np.zeros(len(table)) for table, _ in ends]  # in samples
     trends = [_trends(table, float(np.abs(offsets(flat)).max()) if on_line else np.inf) for table, _ in ends]

@@ -35,7 +35,7 @@ def stack(line: Gather) -> Gather:
 def mean_by_group(gather: Gather, group: Integers, groups: int) -> tuple[Floats, Floats]:
     """For each group of traces and each time, the mean of the samples that are not zero, and their number."""
     total, live = np.zeros((2, groups, gather.data.shape[1]), gather.data.dtype)
-    data = np.require(gather.data, requirements="CW")
+    data = np.require(gather.data, requirements=("C", "W"))
     in_threads(lambda rows: _kernels.add(data, rows, group, total, live), shares(group))
     if not np.isfinite(total).all():
         raise InputError("Some traces hold samples that are not numbers. Remove them with lk.reflection.kill(line).")

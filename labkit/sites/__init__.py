@@ -1,6 +1,17 @@
 """Synthetic twins: made-up earths, some modelled on published sites, whose truth is known."""
 
 from labkit.sites.boreholes import VspTwin, castle_mountain, leaky_well, priddis
+from labkit.sites.converted import (
+    ConvertedTwin,
+    diffractor,
+    joffre,
+    joffre_survey,
+    larson_survey,
+    meadow_line,
+    nisku_reef,
+    viking_sands,
+    zuleta_lakes,
+)
 from labkit.sites.cubes import two_layer_cube
 from labkit.sites.orientation import (
     BoreholeTwin,
@@ -33,6 +44,7 @@ from labkit.sites.wells import LogTwin, prairie_well, priddis_logs, troubled_tie
 __all__ = [
     "Body",
     "BoreholeTwin",
+    "ConvertedTwin",
     "ErtTwin",
     "LogTwin",
     "ReflectionTwin",
@@ -43,15 +55,21 @@ __all__ = [
     "cracked_ring",
     "dam_site",
     "deviated_well",
+    "diffractor",
     "faulty_monitors",
     "gravel_pit",
     "hillside",
+    "joffre",
+    "joffre_survey",
+    "larson_survey",
     "leaky_well",
     "line_101",
     "line_104",
     "lousana",
+    "meadow_line",
     "moraine",
     "mystery_well",
+    "nisku_reef",
     "noise_test",
     "pasture_line",
     "prairie_well",
@@ -70,6 +88,8 @@ __all__ = [
     "troubled_ties",
     "two_layer_cube",
     "untidy_lines",
+    "viking_sands",
     "violet_grove",
     "violet_grove_repeat",
+    "zuleta_lakes",
 ]

@@ -12,13 +12,17 @@ from labkit.core.resistivity import ELECTRODES, ErtData
 from labkit.io import write_ert, write_las, write_seg2, write_segy
 from labkit.io.components import interleaved
 from labkit.io.files import write_bytes
+from labkit.io.surveys import write_sps
+from labkit.signal.gain import balance
 from labkit.sites.boreholes import castle_mountain, priddis
+from labkit.sites.converted import meadow_line
 from labkit.sites.orientation import deviated_well, shot_ring
 from labkit.sites.reflection import pasture_line
 from labkit.sites.refraction import quarry, terrace
 from labkit.sites.resistivity import gravel_pit, hillside, rainbow_lake_ert
 from labkit.sites.surface import compass_line
 from labkit.sites.wells import prairie_well, priddis_logs
+from labkit.survey import Design, avoid, lake, layout
 
 _NOTE = "SYNTHETIC: computed by labkit from an invented earth."
 _FIELD_NOTES = """\
@@ -38,6 +42,7 @@ def write_all(folder: Path) -> None:
     _write_directions(folder)
     _write_vsps(folder)
     _write_logs(folder)
+    _write_converted(folder)
     write_segy(folder / "pasture.sgy", pasture_line().record(), note=_NOTE, overwrite=True)
 
 
@@ -133,6 +138,16 @@ def _write_logs(folder: Path) -> None:
         pd.DataFrame({"md (m)": times["depth"], "owt (ms)": (1e3 * times["time"]).round(1)}),
     )
     write_segy(folder / "prairie.sgy", deep.seismic(shift=-0.008, phase=30, seed=3), note=_NOTE, overwrite=True)
+
+
+def _write_converted(folder: Path) -> None:
+    """A small 3D survey round a pond, and the vertical and radial components of a line."""
+    plan = layout(Design(20, 20, 80, 120, lines=6, channels=24), (720, 640))
+    write_sps(folder / "pond" / "pond", avoid(plan, [lake(480, 380, 170, 110)], "move"), note=_NOTE, overwrite=True)
+    for name, wave, band in (("vertical", "PP", 55), ("radial", "PS", 35)):
+        write_segy(
+            folder / f"meadow_{name}.sgy", balance(meadow_line().record(wave, band, 0.02)), note=_NOTE, overwrite=True
+        )
 
 
 def _write_table(path: Path, rows: pd.DataFrame) -> None:

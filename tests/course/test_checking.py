@@ -8,10 +8,11 @@ from support import ROOT
 
 import labkit as lk
 from labkit.course.exercises import EXERCISES
-from labkit.course.exercises.kinds import Formula
+from labkit.course.exercises.kinds import Formula, Plan, Question
 
 FORMULAS = [name for name, task in EXERCISES.items() if isinstance(task, Formula)]
-QUESTIONS = [name for name in EXERCISES if name not in FORMULAS]
+QUESTIONS = [name for name, task in EXERCISES.items() if isinstance(task, Question)]
+PLANS = [name for name, task in EXERCISES.items() if isinstance(task, Plan)]
 
 
 def answers(folder):
@@ -19,11 +20,18 @@ def answers(folder):
     found = {}
     for path in sorted((ROOT / folder).glob("*.ipynb")):
         for cell in nbformat.read(path, 4).cells:
-            if cell.cell_type == "code" and (call := re.search(r'lk\.check\("(.+)", (\w+)\)', cell.source)):
+            if cell.cell_type == "code" and (call := re.search(r'(?:\w+ = )?lk\.check\("(.+)", (\w+)\)', cell.source)):
                 scope = {"np": np, "lk": lk}
                 exec(cell.source[: call.start()], scope)
                 found[call[1]] = scope[call[2]]
     return found
+
+
+@pytest.mark.parametrize("name", PLANS)
+def test_each_poor_plan_is_told_its_own_fault(name):
+    for words, plan in EXERCISES[name].mistakes.items():
+        assert words in lk.check(name, plan).message
+    assert not any(lk.check(name, odd) for odd in (1, "yes", [], {}, print))
 
 
 def test_the_lessons_solutions_pass_whatever_the_inputs():

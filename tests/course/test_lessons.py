@@ -223,3 +223,25 @@ def test_lesson_05_stacks_a_land_line_and_marine_shots(tmp_path):
     assert (bins, fold) == (65, 18) and continuity > 0.8
     floor = "float(my_stack.times[np.argmax(my_stack.data[-8] ** 2 * (my_stack.times < 0.55))])"
     assert own_data("05", tmp_path, floor, path=field("reflection/viking_small.segy")) == pytest.approx(0.5, abs=0.04)
+
+
+@pytest.mark.full
+def test_lessons_12_and_13_on_real_layouts(tmp_path):
+    line, design = field("sps/line_DX08-01G.sps.txt"), field("sps/design_zipper_sps21.zip")
+    assert own_data("12", tmp_path, "int(my_fold.counts.max())", path=line) == 140 / 2  # a shot at every station
+    assert own_data("12", tmp_path, "int(my_fold.counts.sum())", path=design) == 3200 * 12 * 300
+    assert own_data("13", tmp_path, "scores['PP'][0]", path=line, depth=1500) == 0
+
+
+@pytest.mark.full
+def test_lesson_14_on_a_second_twin_that_runs_north_west(tmp_path):
+    sources, receivers = (
+        np.outer(along, [-0.6, 0.8]) + 5000 for along in (np.arange(3, 280, 12), np.arange(282, 0, -6))
+    )
+    site = replace(lk.sites.meadow_line(), survey=lk.Survey(sources, receivers), dt=0.001, body=lambda x, y: 0 * x)
+    files = {
+        name: lk.io.write_segy(tmp_path / f"{name}.sgy", site.record(wave, 45, 0.02))
+        for name, wave in (("vertical", "PP"), ("radial", "PS"))
+    }
+    found = own_data("14", tmp_path, "np.nanmedian(mine, axis=1).tolist()", **files)
+    assert found == pytest.approx([1500 / 500, 1800 / 700, 2200 / 950], abs=0.1)

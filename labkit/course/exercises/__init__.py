@@ -3,7 +3,9 @@
 import pkgutil
 from importlib import import_module
 
-from labkit.course.exercises.kinds import Formula, Question
+from labkit.course.exercises.kinds import Formula, Plan, Question
 
 _LESSONS = [import_module(f"{__name__}.{each.name}") for each in pkgutil.iter_modules(__path__) if each.name != "kinds"]
-EXERCISES: dict[str, Formula | Question] = {name: task for each in _LESSONS for name, task in each.EXERCISES.items()}
+EXERCISES: dict[str, Formula | Question | Plan] = {
+    name: task for each in _LESSONS for name, task in each.EXERCISES.items()
+}

@@ -1,6 +1,6 @@
-"""The two kinds of exercise."""
+"""The kinds of exercise."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -44,6 +44,19 @@ class Question:
     hints: Mapping[str, str]
     moral: str
     nudge: str = "Look at the picture again."
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The student makes a decision that has many right answers.
+
+    `faults` yields what is wrong with one, and only the first is told. `mistakes` maps words of each usual fault to an
+    answer that earns it.
+    """
+
+    faults: Callable[[Any], Iterator[str]]
+    mistakes: Mapping[str, Any]
+    moral: str
 
 
 def scaled(function: Callable[..., Any], factor: float) -> Callable[..., Any]:
