@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from labkit import (
+        capstone,
         converted,
         core,
         course,
@@ -67,6 +68,7 @@ __all__ = [
     "Trajectory",
     "Volume",
     "WellLog",
+    "capstone",
     "check",
     "converted",
     "core",

@@ -185,7 +185,7 @@ def gauss_newton(
                 reason = "a further step gains under 1 %"
                 break
         elif abs(new.misfit - 1) <= _NEAR_ENOUGH or (1 < new.misfit < 1.09 and 0 <= now.misfit - new.misfit < 0.03):
-            reason = "it fits the data to their errors"
+            reason = "it fits the data to their errors" + ", apart from any outliers" * robust
             break
         elif new.misfit < 1 and new.roughness < 1e-4 * max(state.roughness for state in trail):
             reason = "even the smoothest model fits"

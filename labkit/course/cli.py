@@ -5,6 +5,7 @@ import io
 import json
 import sys
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -76,6 +77,14 @@ def _parser() -> argparse.ArgumentParser:
         "course", nargs="?", metavar="DIR", type=Path, default=Path(), help="the checkout (default: here)"
     )
     build.add_argument("--check", action="store_true", help="write nothing, and fail if anything is out of date")
+
+    fill = command("fill", _fill, "deliver the capstone orders of a class whose work is marked")
+    score = command("score", _score, "mark a class's capstone answers")
+    for sub in (fill, score):
+        sub.add_argument("folder", metavar="FOLDER", type=Path, help="holds every student's camp folder")
+        sub.add_argument("--secret", required=True, metavar="FILE", type=Path, help="keep it from the students")
+    fill.add_argument("--new", action="store_true", help="make the secret: the first time only")
+    score.add_argument("--to", metavar="DIR", type=Path, default=Path("capstone_marks"), help="default: %(default)s")
     return parser
 
 
@@ -143,3 +152,23 @@ def _build(options: argparse.Namespace) -> int:
     if not changed:
         print("The lessons are up to date.")
     return int(options.check and bool(changed))
+
+
+def _fill(options: argparse.Namespace) -> int:
+    refused = False
+    for line in labkit.capstone.fill(options.folder, options.secret, new=options.new):
+        print(line)
+        refused |= "NOT FILLED" in line
+    return int(refused)
+
+
+def _score(options: argparse.Namespace) -> None:
+    from labkit.course.marks import write_marks
+    from labkit.explore.stage import still
+
+    table, scores = labkit.capstone.mark(options.folder, options.secret)
+    path = write_marks(options.to / "marks.csv", table)
+    for name, score in scores.items():
+        picture = still(partial(labkit.plot.verdict, score))
+        labkit.io.files.write_bytes(options.to / f"{name.replace('/', '_').strip('.') or 'camp'}.png", picture, True)
+    print(table.to_string(na_rep=""), f"Wrote {path}, and a picture of each answer beside it.", sep="\n")

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from labkit.explore.boreholes import bent_rays, corridor, interval_velocity, vsp_map, vsp_separation
+from labkit.explore.capstone import error_bars, planner
 from labkit.explore.converted import mispick, registration, tuning
 from labkit.explore.differences import measures, time_lapse
 from labkit.explore.directions import azimuth_bias, hodogram, splitting, tool_noise, turn_axes
@@ -77,6 +78,8 @@ ALL: tuple[Callable[[], Explorer], ...] = (
     registration,
     tuning,
     mispick,
+    planner,
+    error_bars,
 )
 
 __all__ = [
@@ -91,6 +94,7 @@ __all__ = [
     "current_flow",
     "datum",
     "dipping_refractor",
+    "error_bars",
     "ert_smoothing",
     "ert_topography",
     "filtering",
@@ -105,6 +109,7 @@ __all__ = [
     "mispick",
     "pickett",
     "picking",
+    "planner",
     "plus_minus",
     "ps_fold",
     "pseudosection",

@@ -122,6 +122,15 @@ class Panel:
             self._ax.set_ylabel(self._label)
 
 
+def still(plot: Callable[..., object]) -> bytes:
+    """What a plotting function that takes `ax` draws, as a PNG. It needs no screen."""
+    with mpl.rc_context(STYLE):
+        canvas = FigureCanvasAgg(figure := Figure())
+        plot(ax=figure.subplots())
+        canvas.draw()
+    return _png(np.asarray(canvas.buffer_rgba()))
+
+
 def line(ax: Axes, style: str = "-", **look: Any) -> Line2D:
     """An empty line that an update will fill."""
     return ax.plot([], [], style, animated=True, **look)[0]

@@ -72,16 +72,22 @@ def read_named_ert(text: Text, elevations: PathLike | ArrayLike | None = None) -
     return kind, data
 
 
-def write_ert(path: PathLike, data: ErtData, format: str = "unified", *, overwrite: bool = False) -> Path:
+def write_ert(
+    path: PathLike, data: ErtData, format: str = "unified", *, note: str = "", overwrite: bool = False
+) -> Path:
     """Write readings in the "unified" format, which keeps every column, or as a "res2dinv" general array.
 
-    RES2DINV's keeps resistances, errors and IP. An existing file is replaced only with ``overwrite=True``.
+    RES2DINV's keeps resistances, errors and IP. `note` goes in the first line. An existing file is replaced only with
+    ``overwrite=True``.
     """
     if format not in ("unified", "res2dinv"):
         raise InputError(f'format is {format!r}: use "unified" or "res2dinv".')
     if not np.isfinite(data.table[["resistance", "rhoa"]]).all(axis=None):
         raise InputError("Some readings have no finite value. Remove them first, with data.select.")
-    return write_bytes(path, (_format_unified if format == "unified" else format_res2dinv)(data).encode(), overwrite)
+    first, _, rest = (_format_unified if format == "unified" else format_res2dinv)(data).partition("\n")
+    if words := " ".join(note.split()):
+        first = f"{first}. {words}" if format == "unified" else words
+    return write_bytes(path, f"{first}\n{rest}".encode(), overwrite)
 
 
 def _parse(text: Text, notes: list[str]) -> tuple[str, Parsed]:

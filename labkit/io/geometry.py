@@ -110,6 +110,8 @@ def apply_geometry(gather: Gather, geometry: Geometry) -> Gather:
 
         Or a pair of files, shot points and geophones, each with rows of ``number x z`` or ``number x y z``.
     """
+    if isinstance(geometry, pd.DataFrame) and geometry.empty:  # the corrections to a faultless line
+        return gather
     rows = read_geometry(geometry)
     headers, found = locate(gather.headers, rows)
     shift, flip, dead = (np.nan_to_num(found[name]) for name in ("trigger_shift", "reversed", "dead"))

@@ -12,6 +12,7 @@ from labkit.core.errors import FieldWarning
 from labkit.core.gather import POSITIONS, Gather
 from labkit.core.picks import COLUMNS
 from labkit.core.quantities import DEPTH, QUANTITIES
+from labkit.core.survey import Survey
 from labkit.io.checkshots import parse_checkshots
 from labkit.io.ert import read_named_ert
 from labkit.io.files import PathLike, UnknownFormatError, as_path, read_bytes
@@ -22,7 +23,7 @@ from labkit.io.picks import read_named_picks
 from labkit.io.records import read_gather, read_line
 from labkit.io.sections import parse_sections
 from labkit.io.seisimager import is_vs
-from labkit.io.surveys import read_named_survey
+from labkit.io.surveys import parse_stations, read_sps
 from labkit.io.tables import find_table
 from labkit.io.text import Text, decode, read_text
 from labkit.io.wells import parse_tops, parse_trajectory
@@ -49,7 +50,9 @@ def inspect(
             whole_line = as_path(path).is_dir() or geometry is not None
             gather = read_line(path, geometry, dt=dt, t0=t0) if whole_line else read_gather(path, dt=dt, t0=t0)
         except UnknownFormatError:
-            summary = _survey(path) if geometry is None and columns is None else {}
+            summary = {}
+            with suppress(UnknownFormatError):
+                summary = _survey(*read_sps(path))
             if not summary and as_path(path).is_dir():
                 raise
             summary = summary or _text(path, geometry, columns, time_unit)
@@ -86,6 +89,8 @@ def _text(path: PathLike, geometry: Geometry | None, columns: str | None, time_u
         return _section(text)
     with suppress(UnknownFormatError):
         return _trajectory(text)
+    with suppress(UnknownFormatError):
+        return _survey("table", parse_stations(text))
     if _has_logs(text):
         with suppress(UnknownFormatError):
             return _log(path)
@@ -130,12 +135,7 @@ def _text(path: PathLike, geometry: Geometry | None, columns: str | None, time_u
     }
 
 
-def _survey(path: PathLike) -> Summary:
-    """Empty if it is no survey."""
-    try:
-        kind, survey = read_named_survey(path)
-    except UnknownFormatError:
-        return {}
+def _survey(kind: str, survey: Survey) -> Summary:
     ends = {"source": survey.sources, "receiver": survey.receivers}
     ranges = {f"{end}_{axis}": _range(table[axis]) for end, table in ends.items() for axis in "xyz"}
     counts = {"shots": len(survey.sources), "receivers": len(survey.receivers), "traces": survey.traces}

@@ -1,6 +1,7 @@
 """Survey layouts in and out: SPS, or a table of stations."""
 
 import io
+import os
 import zipfile
 import zlib
 from collections.abc import Sequence
@@ -14,8 +15,8 @@ from labkit.core.errors import InputError, warn
 from labkit.core.survey import COLUMNS, Survey
 from labkit.io.files import LARGEST_UNZIPPED, PathLike, UnknownFormatError, as_path, read_bytes, write_bytes
 from labkit.io.sps import format_sps, parse_sps, record_kinds
-from labkit.io.tables import LENGTHS, find_table
-from labkit.io.text import Text, decode, read_text
+from labkit.io.tables import LENGTHS, find_table, recognise
+from labkit.io.text import Text, decode, read_text, split
 
 _VOCABULARY = {
     "kind": "type, point type, station type, role",
@@ -36,15 +37,18 @@ def read_survey(path: PathLike | Sequence[PathLike]) -> Survey:
     ending are then read too. A table needs the columns kind (source or receiver), x and y, and all its receivers are
     live.
     """
-    return read_named_survey(path)[1]
+    try:
+        return read_sps(path)[1]
+    except UnknownFormatError:
+        if not isinstance(path, str | os.PathLike) or as_path(path).is_dir():
+            raise
+    return parse_stations(read_text(path))
 
 
-def read_named_survey(path: PathLike | Sequence[PathLike]) -> tuple[str, Survey]:
-    """The format's name, and the survey."""
+def read_sps(path: PathLike | Sequence[PathLike]) -> tuple[str, Survey]:
+    """The revision's name, and the survey."""
     paths = [as_path(each) for each in (path if isinstance(path, Sequence) and not isinstance(path, str) else [path])]
     texts = {name: text for each in paths for name, text in _sps_texts(each).items()}
-    if len(paths) == 1 and not texts and paths[0].is_file():
-        return "table", parse_stations(read_text(paths[0]))
     if not texts:
         raise UnknownFormatError(f"There are no SPS records in {', '.join(map(str, paths)) or 'an empty list'}.")
     if len(paths) == len(texts) == 1 and record_kinds(*texts.values()) != {*"SRX"}:
@@ -57,7 +61,9 @@ def read_named_survey(path: PathLike | Sequence[PathLike]) -> tuple[str, Survey]
 
 def parse_stations(text: Text) -> Survey:
     """A table with one row for each shot and each receiver."""
-    table = find_table(text, _VOCABULARY)
+    words = (word for row in text.rows[:50] for word in (*row.cells, *split(row.comment, text.separator)))
+    has_kind = any(recognise(word, {"kind": _VOCABULARY["kind"]}) for word in words)
+    table = find_table(text, _VOCABULARY) if has_kind else None
     if table is None or not all(name in table for name in ("kind", "x", "y")):
         raise UnknownFormatError(f"{text.name} is not SPS, nor a table of stations with the columns kind, x and y.")
     meanings = {word: kind for kind, words in _KINDS.items() for word in words.split()}

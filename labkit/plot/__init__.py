@@ -4,6 +4,7 @@ One with several panels makes its own figure, and returns the first panel.
 """
 
 from labkit.plot.boreholes import fk, repeated, velocity_log, vsp_rays
+from labkit.plot.capstone import camp_plan, joint, verdict
 from labkit.plot.currents import current_flow
 from labkit.plot.curves import depths, lines, statics
 from labkit.plot.differences import nrms_section, responses
@@ -32,6 +33,7 @@ __all__ = [
     "azimuth_errors",
     "azimuths",
     "bodies",
+    "camp_plan",
     "checkerboard",
     "coverage",
     "crossplot",
@@ -45,6 +47,7 @@ __all__ = [
     "fold_maps",
     "hodogram",
     "image",
+    "joint",
     "l_plot",
     "lines",
     "log_tracks",
@@ -80,6 +83,7 @@ __all__ = [
     "two_wells",
     "use_style",
     "velocity_log",
+    "verdict",
     "vsp_rays",
     "wave_paths",
     "wiggle",

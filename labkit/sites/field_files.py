@@ -80,8 +80,7 @@ def _write_resistivity(folder: Path) -> None:
         lines[f"rainbow_lake_{spacing}m.dat"] = twin.measure("wenner", spread=40, roll=20, noise=0.028, seed=spacing)
     for name, data in lines.items():
         table = data.table[ELECTRODES].assign(resistance=[float(f"{r:.5g}") for r in data.table["resistance"]])
-        path = write_ert(folder / name, ErtData(data.electrodes.round(2), table), "res2dinv", overwrite=True)
-        write_bytes(path, _NOTE.encode() + b"\n" + path.read_bytes().partition(b"\n")[2], overwrite=True)
+        write_ert(folder / name, ErtData(data.electrodes.round(2), table), "res2dinv", note=_NOTE, overwrite=True)
 
     site, random = hillside(), np.random.default_rng(0)
     true = site.measure("dipole-dipole", levels=6, dipoles=(1, 2, 4)).table

@@ -245,3 +245,9 @@ def test_lesson_14_on_a_second_twin_that_runs_north_west(tmp_path):
     }
     found = own_data("14", tmp_path, "np.nanmedian(mine, axis=1).tolist()", **files)
     assert found == pytest.approx([1500 / 500, 1800 / 700, 2200 / 950], abs=0.1)
+
+
+@pytest.mark.full
+def test_lesson_19_orders_for_a_student_and_keeps_the_camp(tmp_path):
+    assert own_data("19", tmp_path, "mine.spent", seed=30012345, go_ahead=True) == 4.1
+    assert len(lk.io.read_ert(tmp_path / "camp_30012345" / "01_resistivity" / "line.dat").electrodes) == 61

@@ -1,0 +1,24 @@
+"""A field site for every student: order surveys within a budget, interpret the files, and be scored."""
+
+from labkit.capstone.camp import Camp
+from labkit.capstone.earth import Site
+from labkit.capstone.marking import fill, mark
+from labkit.capstone.orders import BUDGET, Borehole, Order, Reflection, Refraction, Resistivity
+from labkit.capstone.rocks import rock_table
+from labkit.capstone.scoring import Answer, Score
+
+__all__ = [
+    "BUDGET",
+    "Answer",
+    "Borehole",
+    "Camp",
+    "Order",
+    "Reflection",
+    "Refraction",
+    "Resistivity",
+    "Score",
+    "Site",
+    "fill",
+    "mark",
+    "rock_table",
+]
