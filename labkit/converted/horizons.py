@@ -77,6 +77,8 @@ def interval_vpvs(pp_time: ArrayLike, ps_time: ArrayLike) -> Floats:
     ratio = 2 * ps / pp - 1
     if np.count_nonzero(ratio < 1) > np.count_nonzero(ratio >= 1):
         warn("Vp/Vs is below 1, which no rock has. Are PP and PS the right way round, and the same two reflectors?")
+    elif np.count_nonzero(ratio > 30) > ratio.size / 2:
+        warn("Vp/Vs is over 30. Are both times in the same unit?")
     return ratio
 
 
@@ -107,6 +109,8 @@ def register(ps: Stacked, pp_times: ArrayLike, ps_times: ArrayLike) -> Stacked:
     )
     if new.size != old.size or new.size < 2 or (np.diff([new, old]) <= 0).any():
         raise InputError("Give one PP and one PS time for each horizon, from the top down.")
+    if (old < new).any() or old[1] > ps.times[-1]:
+        raise InputError("Give the PP times first, and then the PS times, which are later. Both are in seconds.")
     new, old = (np.r_[each, each[-1] + 1e4 * (each[-1] - each[-2])] for each in (new, old))
     first, last = np.interp(ps.times[[0, -1]], old, new)
     times = ps.dt * np.arange(np.floor(first / ps.dt), np.ceil(last / ps.dt) + 1)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import fft
 
-from labkit.core.arrays import Floats, positive
+from labkit.core.arrays import Floats, single
 from labkit.core.errors import InputError
 from labkit.core.gather import Gather
 from labkit.core.progress import progress
@@ -29,7 +29,9 @@ def migrate(volume: Volume, velocity: float, steepest: float = 60.0, passes: str
     """
     if not isinstance(volume, Volume) or passes not in ("both", "rows", "columns") or not 0 < steepest <= 90:
         raise InputError('migrate needs a Volume, a dip up to 90°, and passes of "both", "rows" or "columns".')
-    data, speed = volume.data, float(positive("velocity", velocity, "m/s"))
+    data, speed = volume.data, single("velocity", velocity, "m/s")
+    if speed < 20:
+        raise InputError(f"velocity is {speed:g}. Give it in m/s.")
     for name, axis in (("rows", 1), ("columns", 0)):
         if passes in ("both", name) and data.shape[axis] > 1:
             lines = _migrate_lines(np.moveaxis(data, axis, 1), volume.bins.size[1 - axis], volume, speed, steepest)

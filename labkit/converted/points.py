@@ -24,6 +24,10 @@ def conversion_point(offset: ArrayLike, depth: ArrayLike, vpvs: ArrayLike | Laye
     `offset` and the flat reflector's `depth` are in m. `vpvs` is that of one layer, or `Layers` with vp and vs.
     """
     x, z = finite("offset", offset), positive("depth", depth, "m")
+    try:
+        np.broadcast_shapes(x.shape, z.shape, () if isinstance(vpvs, Layers) else np.shape(vpvs))
+    except ValueError:
+        raise InputError("offset, depth and vpvs must each be one number, or arrays of matching shapes.") from None
     if isinstance(vpvs, Layers):
         across = reflected_ray(vpvs, x, z, up="vs").across
         return np.asarray(np.sign(x) * across[..., : across.shape[-1] // 2].sum(axis=-1))

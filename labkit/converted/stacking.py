@@ -5,9 +5,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from labkit.converted.points import asymptotic_share, conversion_point
-from labkit.core.arrays import Floats, positive, spacing
+from labkit.core.arrays import Floats, positive, single, spacing
 from labkit.core.earth import Layers
-from labkit.core.errors import InputError
+from labkit.core.errors import InputError, require
 from labkit.core.gather import Gather
 from labkit.core.progress import progress
 from labkit.core.volume import Bins, Volume
@@ -42,6 +42,7 @@ def stack(flat: Gather, bins: Bins, vpvs: float | Layers = 1.0) -> Volume:
     `Layers` the stack is depth-variant: each stretch of a trace goes to the exact conversion point for its own depth.
     Points outside the bins are left out.
     """
+    require("bins", bins, Bins, "Make them with lk.converted.midpoint_bins(traces, size).")
     source, receiver = _ends(flat)
     distance, count = np.hypot(*(receiver - source).T), bins.shape[0] * bins.shape[1]
 
@@ -59,7 +60,7 @@ def stack(flat: Gather, bins: Bins, vpvs: float | Layers = 1.0) -> Volume:
             pieces.append(mean(flat.window(times[0], times[-1]), share))
         data = np.concatenate(pieces, axis=1)
     else:
-        data = mean(flat, asymptotic_share(vpvs))
+        data = mean(flat, asymptotic_share(single("vpvs", vpvs)))
     if not data.any():
         raise InputError("The stack is empty: every trace is muted, or lies outside these bins.")
     return Volume(data.reshape(*bins.shape, -1), bins, flat.dt, flat.t0)

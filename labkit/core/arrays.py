@@ -37,6 +37,14 @@ def positive(name: str, values: ArrayLike, unit: str = "") -> Floats:
     return array
 
 
+def single(name: str, value: ArrayLike, unit: str = "") -> float:
+    """`value` as one number above zero."""
+    array = positive(name, value, unit)
+    if array.size != 1:
+        raise InputError(f"{name} has {array.size} values: give one number.")
+    return float(array.item())
+
+
 def spacing(positions: ArrayLike) -> float:
     """The usual distance between neighbouring positions; 1 if there are fewer than two."""
     steps = np.diff(np.unique(np.round(np.asarray(positions, dtype=float), 3)))

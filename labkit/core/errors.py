@@ -56,3 +56,9 @@ def listing(items: Iterable[object], most: int = 8) -> str:
 def counted(number: int, noun: str) -> str:
     """A count for a message: ``1 record``, ``2 records``."""
     return f"{number} {noun}" + ("" if number == 1 else "s")
+
+
+def require(name: str, value: object, kind: type, remedy: str) -> None:
+    """Refuse an argument of the wrong class, and say how to make the right one."""
+    if not isinstance(value, kind):
+        raise InputError(f"{name} is a {type(value).__name__}, and must be a {kind.__name__}. {remedy}")

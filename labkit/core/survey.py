@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from labkit.core.arrays import Floats, Integers, finite
-from labkit.core.errors import InputError, counted
+from labkit.core.errors import InputError, counted, require
 
 COLUMNS = ("line", "station", "x", "y", "z")
 _MOST_LISTED = 20_000_000
@@ -86,6 +86,8 @@ class Survey:
 
     def live(self, source: int) -> pd.DataFrame:
         """The receivers that record one shot, which is given by its row (from 0)."""
+        if source not in range(len(self.sources)):
+            raise InputError(f"There is no shot {source}: their rows run from 0 to {len(self.sources) - 1}.")
         return self.receivers.iloc[pairs(self.runs[self.runs[:, 0] == source])[1]]
 
     def headers(self, max_offset: float = np.inf) -> pd.DataFrame:
@@ -108,6 +110,11 @@ class Survey:
         runs, before = self.runs[shots[self.runs[:, 0]]], np.r_[0, np.cumsum(geophones)]
         runs = np.c_[(np.cumsum(shots) - 1)[runs[:, 0]], before[runs[:, 1:]]]
         return Survey(self.sources[shots], self.receivers[geophones], runs, self.bin_size, self.notes)
+
+
+def require_survey(survey: object) -> None:
+    """Refuse anything else, such as a design that is not laid out."""
+    require("survey", survey, Survey, "Make one with lk.survey.layout(design, size) or lk.io.read_survey(path).")
 
 
 def pairs(runs: Integers) -> tuple[Integers, Integers]:

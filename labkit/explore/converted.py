@@ -63,7 +63,7 @@ def tuning() -> Explorer:
             ax.set(ylabel=f"{wave} time (ms)")
         last.plot(sand, site.vpvs("Fish Scales", "Mannville", sand), color=GREY, linewidth=5, label="true")
         found = line(last, "o", color=BLUE, label="picked")
-        last.set(xlabel="Sand (m)", ylabel="Vp/Vs", ylim=(1.4, 2.5))
+        last.set(xlabel="Sand (m)", ylabel="Vp/Vs", ylim=(1.5, 3.3))
         legend_above(last)
 
         def update(pp: float, ps: float) -> str:

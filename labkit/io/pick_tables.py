@@ -95,13 +95,14 @@ def parse_pick_table(table: Table) -> pd.DataFrame:
     return frame
 
 
-def format_pick_table(table: pd.DataFrame) -> str:
+def format_pick_table(table: pd.DataFrame, notes: Sequence[str] = ()) -> str:
     """The text of labkit's own CSV. It holds numbers only, so a spreadsheet finds nothing in it to run."""
     saved = table[[name for name in SAVED if name in table]].apply(pd.to_numeric)
     if "manual" in saved:
         saved["manual"] = saved["manual"].fillna(0).astype(int)
     saved.columns = [name + SAVED[name] for name in saved]
-    return f"# labkit picks format {VERSION}\n" + saved.to_csv(index=False, lineterminator="\n")
+    label = "# Synthetic.\n" * any(note.lower().startswith("synthetic") for note in notes)
+    return f"# labkit picks format {VERSION}\n{label}" + saved.to_csv(index=False, lineterminator="\n")
 
 
 def _mostly_numbers(row: Row) -> bool:

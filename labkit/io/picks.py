@@ -96,7 +96,7 @@ def write_picks(path: PathLike, picks: Picks, *, overwrite: bool = False) -> Pat
         raise InputError(f"{file.name}: picks are written as .csv or .sgt. End the name with one of those.")
     if extra := [name for name in picks.table if name not in SAVED]:
         warn(f"{file.name} has no place for the columns {listing(extra)}, so they were not written.")
-    text = format_sgt(picks) if file.suffix.lower() == ".sgt" else format_pick_table(picks.table)
+    text = format_sgt(picks) if file.suffix.lower() == ".sgt" else format_pick_table(picks.table, picks.notes)
     return write_bytes(file, text.encode(), overwrite)
 
 

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from labkit.core.errors import InputError, warn
-from labkit.core.survey import COLUMNS, Survey
+from labkit.core.survey import COLUMNS, Survey, require_survey
 from labkit.io.files import LARGEST_UNZIPPED, PathLike, UnknownFormatError, as_path, read_bytes, write_bytes
 from labkit.io.sps import format_sps, parse_sps, record_kinds
 from labkit.io.tables import LENGTHS, find_table, recognise
@@ -26,7 +26,7 @@ _VOCABULARY = {
     "y": "northing, north",
     "z": "elevation, elev, height",
 }
-_KINDS = {"source": "source shot s sp vp", "receiver": "receiver geophone r g"}
+_KINDS = {"source": "source sources shot shots s sp vp", "receiver": "receiver receivers geophone geophones r g"}
 _LARGEST_SIBLING = 2**28
 
 
@@ -83,6 +83,7 @@ def write_sps(
     path: PathLike, survey: Survey, version: str = "2.1", *, note: str = "", overwrite: bool = False
 ) -> list[Path]:
     """Three files named like `path`: .sps, .rps and .xps. `version` may be "original". Positions keep 0.1 m."""
+    require_survey(survey)
     stem = as_path(path)
     stem = stem.with_suffix("") if stem.suffix.lower() in (".sps", ".rps", ".xps") else stem
     files = {
@@ -95,6 +96,7 @@ def write_sps(
 
 def write_stations(path: PathLike, survey: Survey, *, overwrite: bool = False) -> Path:
     """A CSV of kind, line, station, x, y and z, for a GPS or a GIS."""
+    require_survey(survey)
     if survey.traces != len(survey.sources) * len(survey.receivers):
         warn("A table of stations cannot say which receivers record each shot. write_sps keeps that.")
     table = pd.concat({"source": survey.sources, "receiver": survey.receivers}, names=["kind"])[list(COLUMNS)]
@@ -113,7 +115,7 @@ def _sps_texts(path: Path, strict: bool = True) -> dict[str, str]:
         contents = _unzipped(path.name, contents[path.name])
     for name, content in contents.items():
         with suppress(UnknownFormatError):
-            if record_kinds(text := decode(content, name)):
+            if record_kinds(text := decode(content, name).lstrip("\ufeff")):
                 texts[name] = text
     return texts
 

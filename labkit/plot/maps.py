@@ -7,11 +7,12 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from labkit.core.arrays import Floats
 from labkit.core.errors import InputError
-from labkit.core.survey import Survey
+from labkit.core.survey import Survey, require_survey
 from labkit.core.volume import Bins
 from labkit.plot.curves import lines
 from labkit.plot.style import BLUE, GREY, INK, RED, SKY, WIDTH, axes, legend_above, plain, side_by_side
@@ -77,12 +78,14 @@ def maps(
         map_axes(ax, window, name)
     figure = plt.gcf()
     figure.set_layout_engine("compressed")
-    figure.colorbar(picture, ax=row, label=plain(label), pad=0.02)
+    ticks = MaxNLocator(6, integer=label.startswith("Fold"))
+    figure.colorbar(picture, ax=row, label=plain(label), pad=0.02, ticks=ticks)
     return row[0]
 
 
-def fold_maps(folds: Mapping[str, FoldMap], *, window: Window | None = None) -> Axes:
-    """The fold of several binnings on one scale, by name. Empty bins are white."""
+def fold_maps(folds: FoldMap | Mapping[str, FoldMap], *, window: Window | None = None) -> Axes:
+    """The fold of one binning, or of several by name on one scale. Empty bins are white."""
+    folds = {"": folds} if isinstance(folds, FoldMap) else folds
     values = {name: np.where(each.counts > 0, each.counts, np.nan) for name, each in folds.items()}
     highest = max(1, *(each.counts.max() for each in folds.values()))
     return maps(values, [each.bins for each in folds.values()], FOLD_LABEL, limits=(0, highest), window=window)
@@ -97,6 +100,7 @@ def stations(
     ax: Axes | None = None,
 ) -> Axes:
     """Shots and receivers. With the row of one `shot` (from 0), its patch stands out."""
+    require_survey(survey)
     ax, (shots, receivers) = axes(ax, 5.0), (within(each, window) for each in survey.places)
     size = float(np.clip(130 / np.sqrt(len(shots) + len(receivers) + 1), 1.2, 6))
     for outline in lakes:

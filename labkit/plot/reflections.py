@@ -71,4 +71,5 @@ def depth_section(image: Section, truth: ReflectionTwin | None = None, *, ax: Ax
         ax.plot(truth.x, truth.datum - depths, ":", color=ORANGE, scalex=False, scaley=False)[0].set_label("true")
         legend_above(ax)
     ax.set(xlabel=POSITION_LABEL, ylabel="Elevation (m)", xlim=image.x[[0, -1]])
+    ax.secondary_yaxis("right", (lambda z: image.z[0, 0] - z,) * 2).set_ylabel("Depth below the datum (m)")
     return ax

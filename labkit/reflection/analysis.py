@@ -187,7 +187,7 @@ def _supported(tables: list[pd.DataFrame]) -> list[pd.DataFrame]:
 
 
 def _peaks(scan: Semblance) -> tuple[Floats, Floats, Floats]:
-    """Time, velocity and semblance of each peak. The stack's power fixes its time, which semblance alone blurs."""
+    """Time, velocity and weight of each peak. The stack's power fixes its time, which semblance alone blurs."""
     reach = max(round(scan.window / (scan.times[1] - scan.times[0])), 1)
     values, power = (ndimage.gaussian_filter1d(each, reach / 4, axis=0) for each in (scan.values, scan.power))
     credible = (values * scan.fold > np.minimum(_ABOVE_CHANCE, 0.6 * scan.fold.max())) & scan.meaningful
@@ -200,14 +200,15 @@ def _peaks(scan: Semblance) -> tuple[Floats, Floats, Floats]:
     near = np.clip(columns[:, None] + np.arange(-3, 4), 0, len(scan.velocities) - 1)
     place, height = peak(values[rows[:, None], near].astype(float))
     velocity = np.interp(columns + place - 3, np.arange(len(scan.velocities)), scan.velocities)
-    return scan.times[rows], velocity, height
+    # A slow velocity mutes all but the nearest few traces, where ground roll is alike too: those peaks count for less.
+    return scan.times[rows], velocity, height * (scan.fold[rows, columns] / scan.fold.max()) ** 0.5
 
 
 def _chain(time: Floats, velocity: Floats, height: Floats) -> tuple[Floats, Floats]:
-    """Of peaks in order of time, the run with most semblance in which every Dix velocity is believable."""
+    """Of peaks in order of time, the run with most weight in which every Dix velocity is believable."""
     if not time.size:
         return time, velocity
-    time, velocity, height = (each[height > 0.25 * height.max()] for each in (time, velocity, height))
+    time, velocity, height = (each[height > 0.15 * height.max()] for each in (time, velocity, height))
     score, before = height**2, np.full(len(time), -1)
     for at in range(1, len(time)):
         gained, thick = velocity[at] ** 2 * time[at] - (velocity**2 * time)[:at], time[at] - time[:at]

@@ -8,9 +8,10 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from scipy.spatial import KDTree
 
 from labkit.converted.points import asymptotic_share, conversion_point
-from labkit.core.arrays import Floats, Integers, Mask, positive
+from labkit.core.arrays import Floats, Integers, Mask, numbers, positive, single
 from labkit.core.earth import Layers
 from labkit.core.errors import InputError
 from labkit.core.progress import progress
@@ -18,6 +19,7 @@ from labkit.core.survey import Survey, pairs
 from labkit.core.threads import CORES, in_threads
 from labkit.core.volume import NUDGE, Bins
 from labkit.survey import _kernels
+from labkit.survey.design import Design
 
 Tally = TypeVar("Tally")
 MOST_TRACES = 2_000_000_000
@@ -47,7 +49,8 @@ class FoldMap:
         if not middle.size:
             return "FoldMap(no traces)"
         return (
-            f"FoldMap(fold {middle.min()} to {middle.max()} in the middle, mean {middle.mean():.1f}; "
+            f"FoldMap(bins of {self.bins.size[0]:.3g} by {self.bins.size[1]:.3g} m; in the central third, fold "
+            f"{middle.min()} to {middle.max()}, mean {middle.mean():.1f}; "
             f"{self.holes:.0%} empty; footprint {self.footprint:.0%})"
         )
 
@@ -162,18 +165,22 @@ def fold(
     rotation
         Of the grid, degrees clockwise. By default that of a `Survey`'s receiver lines, or 0 if `origin` is given.
     """
+    if isinstance(sources, Design):
+        raise InputError("A Design has no stations yet. Lay it out first: lk.survey.layout(design, size).")
     if isinstance(sources, Survey) == (receivers is not None):
         raise InputError("Give sources and receivers, or a Survey alone. Name the bin: bin_size=30.")
     survey = sources if isinstance(sources, Survey) else Survey(sources, receivers)
     refuse_size(survey.traces)
     shots, geophones = survey.places
     if rotation is None:
-        rotation = _bearing(survey.receivers) if receivers is None and origin is None and not survey.bin_size else 0.0
-    size = bin_size if bin_size is not None else survey.bin_size or _station_interval(survey.receivers) / 2
+        rotation = _bearing(geophones) if receivers is None and origin is None and not survey.bin_size else 0.0
+    size = bin_size if bin_size is not None else survey.bin_size or _natural_bin(shots, geophones, rotation)
     some = survey.runs[:: len(survey.runs) // 200 + 1]
     shot, geophone = (rows[:: len(rows) // 2000 + 1] for rows in pairs(some))
     anchor = Bins.around((shots[shot] + geophones[geophone]) / 2, size, origin, rotation)
-    reach = np.inf if max_offset is None or max_offset == np.inf else float(positive("max_offset", max_offset, "m"))
+    reach = (
+        np.inf if max_offset is None else single("max_offset", np.minimum(numbers("max_offset", max_offset), 1e9), "m")
+    )
     tables = [np.array([*places.T, *anchor.coordinates(places).T]) for places in (shots, geophones)]
     ends = np.array([[table.min(axis=1), table.max(axis=1)] for table in tables])
     longest = min(reach, float(np.hypot(*np.ptp(ends[..., :2], axis=(0, 1))))) + 1
@@ -231,26 +238,32 @@ def _over(runs: Integers, blank: Callable[[], Tally], work: Callable[[Integers, 
     return tallies
 
 
-def _steps(stations: pd.DataFrame) -> np.ndarray:
-    """From each station to the next on its line, as east + i north."""
-    line = stations["line"].to_numpy()
-    steps = np.diff(stations["x"].to_numpy() + 1j * stations["y"].to_numpy())
-    return np.asarray(steps[(line[1:] == line[:-1]) & (steps != 0)])
+def _neighbours(places: Floats) -> np.ndarray:
+    """From each station to the nearest other one, as east + i north. The order of the rows does not matter."""
+    distinct = np.unique(places.round(6), axis=0)
+    if len(distinct) < 2:
+        return np.array([], complex)
+    return np.asarray((distinct[KDTree(distinct).query(distinct, 2)[1][:, 1]] - distinct) @ [1, 1j])
 
 
-def _station_interval(stations: pd.DataFrame) -> float:
-    steps = _steps(stations)
-    if not steps.size:
-        raise InputError("These receivers show no station interval. Give bin_size=, in m.")
-    return float(f"{np.median(np.abs(steps)):.3g}")
-
-
-def _bearing(stations: pd.DataFrame) -> float:
+def _bearing(geophones: Floats) -> float:
     """The turn, under 45° either way, that lays the grid along the receiver lines."""
-    steps = _steps(stations)
-    if not steps.size:
+    steps = _neighbours(geophones)
+    if not steps.size or np.mean(np.abs(np.sin(2 * np.angle(steps))) < 1e-9) > 0.5:  # a plan, with a few stations moved
         return 0.0
-    rough = np.angle(np.sum((steps / np.abs(steps)) ** 4)) / 4
-    if np.mean(np.abs(np.sin(2 * np.angle(steps))) < 1e-9) > 0.5:  # a plan, with a few stations moved
-        return 0.0
-    return -float(np.degrees(rough))
+    return -float(np.degrees(np.angle(np.sum((steps / np.abs(steps)) ** 4)) / 4))
+
+
+def _natural_bin(shots: Floats, geophones: Floats, rotation: float) -> Floats:
+    """Half the receiver interval along their lines; across them, half the shots' if that is the way they run."""
+    turned = [_neighbours(each) * np.exp(1j * np.radians(rotation)) for each in (geophones, shots)]
+    if not turned[0].size:
+        raise InputError("These receivers show no station interval. Give bin_size=, in m.")
+    along, other = (np.median(np.abs([each.real, each.imag]), axis=1) if each.size else np.zeros(2) for each in turned)
+    interval, across = float(np.median(np.abs(turned[0]))), int(np.argmin(along))
+    if interval < 0.05:
+        raise InputError(f"The receivers are {interval:.2g} m apart. Are these degrees? Give map coordinates in m.")
+    size = np.full(2, interval)
+    if other[across] > 0.5 * other.max() and other[across] < 6 * interval:
+        size[across] = other[across]
+    return np.array([float(f"{each:.3g}") for each in size]) / 2

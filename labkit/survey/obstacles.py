@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 
 from labkit.core.arrays import Floats, Mask, finite, positive
 from labkit.core.errors import InputError, listing
-from labkit.core.survey import Survey, pairs
+from labkit.core.survey import Survey, pairs, require_survey
 
 _ACTIONS = {"sources": ("skip", "move", "keep", "infill"), "receivers": ("skip", "move", "keep", "thin")}
 
@@ -31,6 +31,7 @@ def avoid(
     receiver in `factor` stays. For "infill", each shot becomes `factor` of them, spread along its line. A moved or
     added shot keeps the patch that was planned for it.
     """
+    require_survey(survey)
     for end, action in (("sources", sources), ("receivers", receivers)):
         if action not in _ACTIONS[end]:
             raise InputError(f"{end} is {action!r}. Choose from {listing(_ACTIONS[end])}.")

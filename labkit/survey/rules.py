@@ -3,9 +3,10 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from labkit.converted.points import asymptotic_share
 from labkit.core.arrays import Floats, finite, positive
 from labkit.core.errors import InputError
-from labkit.core.survey import Survey
+from labkit.core.survey import Survey, require_survey
 
 
 def vertical_resolution(velocity: ArrayLike, frequency: ArrayLike, vpvs: ArrayLike = 1.0) -> Floats:
@@ -35,6 +36,8 @@ def fresnel_radius(velocity: ArrayLike, time: ArrayLike, frequency: ArrayLike, v
 
 def apron(depth: ArrayLike, dip: ArrayLike = 30.0) -> Floats:
     """z tan dip: the margin round a target that migration needs. 30° catches most of a diffraction."""
+    if (finite("dip", dip) == 90).any():
+        raise InputError("A vertical bed sends no echo to the surface, however wide the apron.")
     return positive("depth", depth, "m") * np.tan(_radians(dip))
 
 
@@ -59,7 +62,7 @@ def receiver_line_interval(xmin: ArrayLike, source_line_interval: ArrayLike, sta
 
 def ccp_bin(station_interval: ArrayLike, vpvs: ArrayLike) -> Floats:
     """RI / (1 + Vs/Vp): the spacing of one shot's asymptotic conversion points. As a bin, it evens the fold."""
-    return positive("station_interval", station_interval, "m") / (1 + 1 / positive("vpvs", vpvs))
+    return positive("station_interval", station_interval, "m") * asymptotic_share(vpvs)
 
 
 def cost(survey: Survey, per_shot: float = 250.0, per_receiver: float = 60.0, per_channel: float = 150.0) -> float:
@@ -67,12 +70,13 @@ def cost(survey: Survey, per_shot: float = 250.0, per_receiver: float = 60.0, pe
 
     The default prices are invented. Larson (1996) puts three-component recording at about 40 % more.
     """
+    require_survey(survey)
     counts = len(survey.sources), len(survey.receivers), survey.channels.max()
     return float(finite("prices", [per_shot, per_receiver, per_channel]) @ counts)
 
 
 def _effective(velocity: ArrayLike, vpvs: ArrayLike) -> Floats:
-    return 2 * positive("velocity", velocity, "m/s") / (1 + positive("vpvs", vpvs))
+    return 2 * positive("velocity", velocity, "m/s") * (1 - asymptotic_share(vpvs))
 
 
 def _radians(dip: ArrayLike) -> Floats:

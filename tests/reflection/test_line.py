@@ -106,3 +106,9 @@ def test_deconvolution_spikes_a_minimum_phase_wavelet():
     n = np.arange(200)
     ringing = lk.Gather(np.r_[np.zeros(30), 0.85**n * np.sin(0.6 * (n + 1)) / np.sin(0.6)], 0.001)
     assert lk.signal.spiking_deconvolution(ringing, 0.01, 1e-8).data[0] == pytest.approx(np.eye(230)[30], abs=1e-4)
+
+
+def test_default_picks_are_not_drawn_to_unmuted_ground_roll():
+    site = lk.sites.pasture_line()
+    picks = lk.reflection.velocity_analysis(lk.signal.agc(lk.reflection.kill(site.record()), 0.055))
+    assert picks.at(120, site.time(120))[0] == pytest.approx(site.rms_velocity(120), rel=0.05)

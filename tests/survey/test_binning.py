@@ -124,3 +124,11 @@ def test_what_is_too_large_is_refused_with_its_count():
 
 def test_a_mute_that_leaves_nothing_gives_an_empty_map():
     assert repr(sv.fold(sv.layout(SMALL, 2000), max_offset=1)) == "FoldMap(no traces)"
+
+
+@pytest.mark.parametrize("swap", [False, True])
+def test_the_default_bin_comes_from_both_intervals_in_any_order_of_rows(swap):
+    random = np.random.default_rng(0)
+    places = sv.layout(sv.Design(50, 100, 400, 300), 2000, roll=False).places
+    shuffled = (random.permutation(each)[:, :: -1 if swap else 1] for each in places)
+    assert sv.fold(lk.Survey(*shuffled)).bins.size == ((50, 25) if swap else (25, 50))
