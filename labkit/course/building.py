@@ -1,13 +1,16 @@
 """From the solutions, which are the source of every lesson, to the students' copies."""
 
 import copy
+import os
 import re
+import tempfile
 from pathlib import Path
 from typing import Any
 
 import nbformat
 
 from labkit.core.errors import InputError
+from labkit.course.reference import reference
 from labkit.io.files import read_bytes, write_bytes
 
 _BLOCK = re.compile(r"^([ \t]*)### BEGIN SOLUTION[ \t]*\n.*?^[ \t]*### END SOLUTION[ \t]*$", re.MULTILINE | re.DOTALL)
@@ -21,16 +24,18 @@ _METADATA = {
 def build(course: Path, *, check: bool = False) -> list[Path]:
     """Tidy each notebook in `course`/solutions, write its student copy to `course`/lessons, and list what changed.
 
-    With `check`, nothing is written, and the list is of what would change.
+    docs/reference.md is brought up to date too. With `check`, nothing is written, and the list is of what would change.
     """
     sources = sorted((course / "solutions").glob("[0-9][0-9]_*.ipynb"))
     if not sources:
         raise InputError(f"{course / 'solutions'} holds no NN_title.ipynb. Run this in a checkout of labkit.")
     wanted: dict[Path, Any] = {}
     for source in sources:
-        solution = tidied(_read(source))
+        solution = tidied(read_notebook(source))
         wanted |= {source: solution, course / "lessons" / source.name: student_copy(solution, source.name)}
     texts = {path: (nbformat.writes(notebook) + "\n").encode() for path, notebook in wanted.items()}
+    if (page := course / "docs" / "reference.md").exists():
+        texts[page] = reference().encode()
     changed = [
         path for path, text in texts.items() if not path.exists() or path.read_bytes().replace(b"\r\n", b"\n") != text
     ]
@@ -70,6 +75,23 @@ def student_copy(solution: Any, name: str) -> Any:
     return notebook
 
 
+def execute(notebook: Any, allow_errors: bool = False) -> Any:
+    """Run a notebook in this Python's own kernel, in a scratch folder. The outputs go into its cells."""
+    from nbclient import NotebookClient
+
+    os.environ |= {"JUPYTER_PREFER_ENV_PATH": "1", "TQDM_DISABLE": "1"}
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        return NotebookClient(
+            notebook,
+            kernel_name="python3",
+            timeout=600,
+            allow_errors=allow_errors,
+            store_widget_state=False,
+            extra_arguments=["--log-level=ERROR"],
+            resources={"metadata": {"path": scratch}},
+        ).execute()
+
+
 def _is_text(kind: str, value: Any) -> bool:
     return kind.startswith("text/") and ";base64," not in str(value)
 
@@ -80,8 +102,9 @@ def _gap(block: re.Match[str]) -> str:
     return f"{indent}# Your code here.\n{indent}return ..." if indent else "# Put your answer in place of each ? above."
 
 
-def _read(path: Path) -> Any:
+def read_notebook(path: Path) -> Any:
+    """A notebook, or a refusal."""
     try:
         return nbformat.reads(read_bytes(path).decode("utf-8-sig"), as_version=4)
-    except (ValueError, AttributeError, nbformat.ValidationError) as error:
+    except (ValueError, AttributeError, TypeError, KeyError, RecursionError, nbformat.ValidationError) as error:
         raise InputError(f"{path} is not a notebook that can be read: {str(error)[:80]}") from None

@@ -3,6 +3,7 @@
 import copy
 import inspect
 import traceback
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +14,8 @@ from labkit.course.exercises import EXERCISES
 from labkit.course.exercises.kinds import Formula, Plan, Question
 
 _TRIALS = 6
+LISTENERS: list[Callable[["Feedback"], None]] = []
+"""Each is told every verdict. Grading listens here."""
 _WAITING = "Not answered yet. The rest of the lesson runs without it."
 
 
@@ -57,7 +60,10 @@ def check(exercise: str, answer: Any, *, seed: int | None = None) -> Feedback:
         fault = _formula(task, answer, np.random.default_rng(seed))
     message = f"Correct. {task.moral}" if fault is None else fault if fault == _WAITING else f"Not yet. {fault}"
     print(f"{exercise}: {message}")
-    return Feedback(exercise, fault is None, message)
+    feedback = Feedback(exercise, fault is None, message)
+    for listener in LISTENERS:
+        listener(feedback)
+    return feedback
 
 
 def _formula(task: Formula, function: Any, random: np.random.Generator) -> str | None:

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import labkit
+from labkit.course.launcher import PLATFORMS
 
 _UNITS = {
     "dt": "s",
@@ -52,9 +53,13 @@ def _parser() -> argparse.ArgumentParser:
 
     start = command("start", _start, "copy the lessons to a folder of your own, and open JupyterLab there")
     start.add_argument("folder", metavar="DIR", type=Path)
-    start.add_argument("--no-browser", action="store_true", help="print the address instead of opening it")
-    start.add_argument("--port", type=_port, help="default: the first free one from 8888")
     start.add_argument("--no-lab", action="store_true", help="set up and stop, to use another editor")
+    demo = command("demo", _demo, "show a lesson's explorers alone, in large type for a projector")
+    demo.add_argument("lesson", metavar="LESSON", help="its number, such as 02, or a notebook's path")
+    for sub in (start, demo):
+        sub.add_argument("--no-browser", action="store_true", help="print the address instead of opening it")
+        sub.add_argument("--port", type=_port, help="default: the first free one")
+    command("doctor", _doctor, "check the installation, and say how to mend it")
 
     inspect = command("inspect", _inspect, "say what a field file, or a folder of records, holds")
     inspect.add_argument("path", metavar="PATH")
@@ -72,11 +77,26 @@ def _parser() -> argparse.ArgumentParser:
     fetch.add_argument("--to", metavar="DIR", help="default: your cache folder, where the lessons look")
     fetch.add_argument("--server", metavar="URL", help="another server with the same paths")
 
-    build = command("build", _build, "write the students' lessons/ from solutions/")
+    build = command("build", _build, "write the students' lessons/ from solutions/, or an HTML handbook")
     build.add_argument(
         "course", nargs="?", metavar="DIR", type=Path, default=Path(), help="the checkout (default: here)"
     )
     build.add_argument("--check", action="store_true", help="write nothing, and fail if anything is out of date")
+    build.add_argument("--html", action="store_true", help="run the lessons, and write them as linked pages")
+    build.add_argument("--answers", action="store_true", help="with --html: keep the answers and instructor notes")
+    build.add_argument("--lessons", nargs="+", metavar="NN", help="with --html: only these")
+    build.add_argument("--to", metavar="DIR", type=Path, help="with --html; default: handbook, or handbook-answers")
+
+    bundle = command("bundle", _bundle, "make one folder, for a USB stick, that installs with no network")
+    bundle.add_argument("folder", nargs="?", metavar="DIR", type=Path, default=Path("labkit-bundle"))
+    bundle.add_argument("--platform", nargs="+", action="extend", choices=PLATFORMS, help="default: this one")
+    bundle.add_argument("--python", nargs="+", action="extend", metavar="3.N", help="default: this one")
+    bundle.add_argument("--answers", action="store_true", help="include solutions/")
+
+    grade = command("grade", _grade, "count each student's exercises. This RUNS THEIR CODE, with your permissions")
+    grade.add_argument("folder", metavar="FOLDER", type=Path, help="holds one folder of notebooks for each student")
+    grade.add_argument("--timeout", type=float, default=120, metavar="S", help="for each notebook (default: 120)")
+    grade.add_argument("--to", metavar="FILE", type=Path, default=Path("grades.csv"), help="default: grades.csv")
 
     fill = command("fill", _fill, "deliver the capstone orders of a class whose work is marked")
     score = command("score", _score, "mark a class's capstone answers")
@@ -146,12 +166,83 @@ def _fetch(options: argparse.Namespace) -> None:
 def _build(options: argparse.Namespace) -> int:
     from labkit.course.building import build
 
+    if options.html and not options.check:
+        return _handbook(options)
+    if options.html or options.answers or options.lessons or options.to:
+        raise labkit.InputError("--answers, --lessons and --to go with --html, and --check goes without it.")
     changed = build(options.course, check=options.check)
     for path in changed:
         print(f"{'Out of date' if options.check else 'Wrote'}: {path}")
     if not changed:
         print("The lessons are up to date.")
     return int(options.check and bool(changed))
+
+
+def _handbook(options: argparse.Namespace) -> int:
+    from labkit.course.handbook import write_handbook
+    from labkit.course.shipped import shipped
+
+    places = [options.course / "solutions"]
+    if options.course == Path():
+        places += [shipped("solutions")] + ([] if options.answers else [shipped("lessons")])
+    found = next(filter(None, (sorted(place.glob("[0-9][0-9]_*.ipynb")) for place in places)), None)
+    if not found:
+        raise labkit.InputError(f"{places[0]} holds no NN_title.ipynb. The answers are only in a checkout of labkit.")
+    wanted = {number.zfill(2) for number in options.lessons or ()}
+    if unknown := wanted - {path.name[:2] for path in found}:
+        raise labkit.InputError(f"There is no lesson {min(unknown)}. Give numbers such as 02.")
+    folder = options.to or Path("handbook-answers" if options.answers else "handbook")
+    for page in write_handbook(
+        [path for path in found if path.name[:2] in wanted or not wanted], folder, options.answers
+    ):
+        print(f"Wrote: {page}")
+    return 0
+
+
+def _demo(options: argparse.Namespace) -> None:
+    from labkit.course import demo, shipped
+
+    demo.show(shipped.lesson_path(options.lesson), not options.no_browser, options.port)
+
+
+def _doctor(_: argparse.Namespace) -> int:
+    from labkit.course.doctor import examine
+
+    faults = 0
+    for sound, words in examine():
+        print("ok    " if sound else "FAULT ", words, sep="")
+        faults += not sound
+    print(
+        "Mend the first fault, and run this again." if faults else "All is well. If a slider is blank, reload the page."
+    )
+    return int(faults > 0)
+
+
+def _bundle(options: argparse.Namespace) -> None:
+    from labkit.course.bundle import make_bundle
+    from labkit.course.launcher import ROOT
+
+    for news in make_bundle(ROOT, options.folder, options.platform or (), options.python or (), options.answers):
+        print(news)
+
+
+def _grade(options: argparse.Namespace) -> None:
+    import pandas as pd
+
+    from labkit.course import grading, lab, marks
+
+    print("This runs the students' code, which can do whatever your account can.")
+    if options.to.is_dir():
+        raise labkit.InputError(f"{options.to} is a folder. Name a file for the grades.")
+    lab.compile_kernels()  # or the first notebooks would spend their time on it
+    rows = []
+    try:
+        for row in grading.grade(options.folder, options.timeout):
+            print("{student}: {notebook}: {passed} of {out_of} ({status})".format(**row))
+            rows.append(row)
+    finally:  # an interruption keeps what is done
+        if rows:
+            print(f"Wrote {len(rows)} rows to {marks.write_marks(options.to, pd.DataFrame(rows).set_index('student'))}")
 
 
 def _fill(options: argparse.Namespace) -> int:

@@ -11,6 +11,14 @@ import numpy as np
 from labkit.core.errors import doubts_withheld
 from labkit.io.files import write_bytes
 
+OFFLINE = (
+    "--LabApp.news_url=None",
+    "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+    "--LabApp.extension_manager=readonly",
+    "--LanguageServerManager.autodetect=False",
+)
+"""Options with which JupyterLab waits for no network."""
+
 
 def compile_kernels() -> None:
     """Run every numba kernel once on a tiny survey, so that no lesson waits for the compiler."""
@@ -47,15 +55,7 @@ def open_lab(folder: Path, first: str | None, browser: bool, port: int | None) -
         write_bytes(page, json.dumps(no_news).encode(), overwrite=False)
     from jupyterlab.labapp import LabApp
 
-    arguments = [
-        "--ip=127.0.0.1",
-        f"--ServerApp.root_dir={folder}",
-        # Nothing may wait for a network.
-        "--LabApp.news_url=None",
-        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
-        "--LabApp.extension_manager=readonly",
-        "--LanguageServerManager.autodetect=False",
-    ]
+    arguments = ["--ip=127.0.0.1", f"--ServerApp.root_dir={folder}", *OFFLINE]
     arguments += [f"--LabApp.default_url=/lab/tree/{first}"] if first and browser else []
     arguments += [] if browser else ["--no-browser"]
     arguments += [] if port is None else [f"--port={port}"]

@@ -1,7 +1,9 @@
 """What start.py does. It runs before anything is installed, so it uses the standard library alone."""
 
 import hashlib
+import json
 import os
+import platform
 import signal
 import subprocess
 import sys
@@ -12,14 +14,31 @@ ROOT = Path(__file__).resolve().parents[2]
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 STAMP = VENV / "labkit-installed.txt"
+COMMANDS = ("demo", "doctor", "inspect", "fetch", "grade", "fill", "score", "build", "bundle")
 USAGE = """python start.py [--no-browser] [--port N]    open the lessons in JupyterLab
-python start.py test [--full] [pytest ...]   run the tests"""
+python start.py test [--full] [pytest ...]   run the tests
+python start.py bundle [DIR] [--platform ..] make a folder that installs with no network
+python start.py COMMAND ...                  run a labkit command: {}""".format(", ".join(COMMANDS))
+BUNDLED = "made-for.json"
+PLATFORMS = {
+    "linux": ("Linux", "x86_64"),
+    "linux-arm": ("Linux", "aarch64"),
+    "windows": ("Windows", "AMD64"),
+    "macos": ("Darwin", "arm64"),
+    "macos-intel": ("Darwin", "x86_64"),
+}
 COMPILED = "numba,llvmlite,numpy,scipy,pandas,matplotlib,segyio"  # a student's laptop has no compiler
 
 
 def command(*arguments: str) -> list[str]:
     """A command line for the Python in .venv."""
     return [str(PYTHON), *arguments]
+
+
+def this_platform() -> str:
+    """Its name among `PLATFORMS`, if it is one of them."""
+    here = platform.system(), platform.machine()
+    return next((name for name, kind in PLATFORMS.items() if kind == here), "-".join(here))
 
 
 def works(*arguments: str) -> bool:
@@ -44,13 +63,24 @@ def install(extras: set[str]) -> None:
             venv.create(VENV, clear=True, symlinks=os.name != "nt", with_pip=True)
         except (OSError, subprocess.CalledProcessError) as error:
             sys.exit(
-                f"Could not make .venv ({error}). Is this folder writable? On Debian and Ubuntu, "
+                f"Could not make .venv ({error}). Is this folder writable, and off the USB stick? On "
+                "Debian and Ubuntu, "
                 "install the package python3-venv."
             )
-    print("Installing. This needs a network and a few minutes, once.", flush=True)
+    offline = (ROOT / "wheels" / BUNDLED).exists()
+    print("Installing from the bundle." if offline else "Installing. This needs a network and a few minutes, once.")
+    sys.stdout.flush()
     target = ".[{}]".format(",".join(sorted(extras))) if extras else "."
     pip = command("-m", "pip", "install", "--disable-pip-version-check", "--only-binary", COMPILED, "-e", target)
-    if subprocess.call([*pip, "-c", "constraints.txt"], cwd=ROOT):
+    from_bundle = ["--no-index", "--find-links", "wheels"] if offline else []
+    if subprocess.call([*pip, "-c", "constraints.txt", *from_bundle], cwd=ROOT):
+        if offline:
+            sys.exit(
+                f"This bundle is for {', '.join(json.loads((ROOT / 'wheels' / BUNDLED).read_text()))}. "
+                "This computer is "
+                f"{this_platform()} with Python {platform.python_version()}. Ask for a bundle that suits it, or with a "
+                "network, rename the folder wheels and run this again."
+            )
         print("The tested versions could not be installed. Trying the newest that suit this machine.", flush=True)
         if subprocess.call(pip, cwd=ROOT):
             sys.exit(
@@ -83,16 +113,18 @@ def run_tests(arguments: list[str]) -> int:
 
 def main(arguments: list[str]) -> int:
     """Do what the command line asks."""
-    if {"-h", "--help"} & set(arguments):
+    passed_on = bool(arguments) and arguments[0] in COMMANDS
+    if {"-h", "--help"} & set(arguments) and not passed_on:
         print(USAGE)
         return 0
-    if arguments and arguments[0] != "test" and not arguments[0].startswith("--"):
-        sys.exit(f"start.py does not know {arguments[0]!r}. Run it alone, or with test or --help.")
-    os.chdir(ROOT)
+    if arguments and arguments[0] not in ("test", *COMMANDS) and not arguments[0].startswith("--"):
+        sys.exit(f"start.py does not know {arguments[0]!r}. Run it alone, or with --help.")
+    if not passed_on:  # a command's paths start from where it was typed
+        os.chdir(ROOT)
     os.environ.pop("PYTHONHOME", None)
     os.environ["PYTHONPATH"] = str(ROOT)  # this copy of labkit, even if the folder was moved after installing
     os.environ["PATH"] = str(PYTHON.parent) + os.pathsep + os.environ.get("PATH", "")
     if arguments[:1] == ["test"]:
         return run_tests(arguments[1:])
     install(set())
-    return hand_over(["-m", "labkit", "start", str(ROOT / "work"), *arguments])
+    return hand_over(["-m", "labkit", *([] if passed_on else ["start", str(ROOT / "work")]), *arguments])

@@ -11,7 +11,7 @@ import pooch
 
 from labkit.core.errors import InputError, counted, listing
 from labkit.core.progress import progress
-from labkit.course.shipped import data_path
+from labkit.course.shipped import data_path, shipped
 from labkit.io.files import PathLike, as_path, writing
 
 SERVER = "https://raw.githubusercontent.com"
@@ -59,6 +59,23 @@ def fetch(name: str, folder: PathLike | None = None, *, server: str = SERVER) ->
     return home / relative
 
 
+def copy_fetched(folder: Path) -> int:
+    """Copy the sample files that are in this user's cache, or came in a bundle, and count them."""
+    count = 0
+    for sample in catalogue():
+        if copy := _nearby(sample, Path(pooch.os_cache("labkit"))):
+            with writing(folder / sample.file, overwrite=True) as partial:
+                shutil.copyfile(copy, partial)
+            count += 1
+    return count
+
+
+def _nearby(sample: SampleFile, first: Path | None = None) -> Path | None:
+    """A sound copy in `first` (by default the folder that LABKIT_FIELD_FILES names), or in a bundle's samples."""
+    folders = first or os.environ.get("LABKIT_FIELD_FILES"), shipped("samples")
+    return next((copy for each in folders if each and _is_sound(copy := as_path(each) / sample.file, sample)), None)
+
+
 def _find(name: str) -> tuple[PurePosixPath, list[SampleFile]]:
     found: dict[PurePosixPath, list[SampleFile]] = {}
     wanted = "/" + str(name).replace("\\", "/").strip("/").lower()
@@ -77,14 +94,13 @@ def _find(name: str) -> tuple[PurePosixPath, list[SampleFile]]:
 def _get(sample: SampleFile, target: Path, server: str) -> None:
     if _is_sound(target, sample):
         return
-    mirror = os.environ.get("LABKIT_FIELD_FILES")
     url = f"{server.rstrip('/')}/{sample.repo}/{sample.commit}/{quote(sample.path_in_repo)}"
     if target.exists():
         raise InputError(
             f"{target} is not the published file: it was edited or damaged. Move it away, and fetch again."
         )
     with writing(target, overwrite=False) as partial:
-        if mirror and _is_sound(copy := as_path(mirror) / sample.file, sample):
+        if copy := _nearby(sample):
             shutil.copyfile(copy, partial)
             return
         try:

@@ -10,9 +10,19 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 
 
 def shipped(folder: str) -> Path:
-    """The course's "lessons" or "data" folder."""
+    """The course's "lessons" or "data" folder, or a bundle's "samples"."""
     inside = _PACKAGE / "_shipped" / folder
     return inside if inside.is_dir() else _PACKAGE.parent / folder
+
+
+def lesson_path(name: str) -> Path:
+    """A lesson by its number, such as "02", or any notebook by its path."""
+    if name.endswith(".ipynb"):
+        return Path(name).expanduser()
+    lessons = sorted(shipped("lessons").glob("*.ipynb"))
+    if found := [path for path in lessons if name.zfill(2) in (path.name[:2], path.stem)]:
+        return found[0]
+    raise InputError(f"There is no lesson {name!r}. They are {listing((path.stem for path in lessons), 40)}.")
 
 
 def data_path(name: str) -> Path:

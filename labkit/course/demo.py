@@ -1,0 +1,87 @@
+"""A lesson's explorers alone, in large type for a projector, served by Voilà."""
+
+import ast
+import os
+import re
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+
+from labkit.core.errors import InputError
+from labkit.course.building import read_notebook
+
+_LOOK = """<style>
+body { --jp-widgets-font-size: 22px; --jp-widgets-inline-height: 38px; --jp-content-font-size1: 24px;
+  --jp-widgets-slider-handle-size: 24px; --jp-widgets-readout-width: 130px; --jp-ui-font-size1: 22px; }
+.jp-RenderedHTMLCommon h2 { font-size: 30px; margin-top: 1.6em; }
+.widget-box { max-width: none !important; }
+.widget-inline-hbox { width: 49% !important; }
+.widget-label { width: 290px !important; }
+.widget-readout { min-width: 115px; }
+.widget-button { width: auto; }
+.noUi-handle { width: 24px !important; height: 24px !important; top: -10px !important; }
+.widget-image { width: 100% !important; max-height: calc(100vh - 150px); object-fit: contain; }
+</style>"""
+
+
+def demonstration(lesson: Any) -> Any:
+    """A notebook of a lesson's explorers, each under its prediction, with only the cells that they need, silenced."""
+    cells = [cell for cell in lesson.cells if "instructor" not in cell.metadata.get("tags", [])]
+    cells = cells[: next((at for at, cell in enumerate(cells) if "your-data" in cell.metadata.get("tags", [])), None)]
+    kept, needed = [], {"lk"}
+    for at, cell in reversed(list(enumerate(cells))):
+        if cell.cell_type != "code":
+            continue
+        reads, writes = _names(cell.source)
+        if "lk.explore." in cell.source:
+            kept += [new_code_cell(cell.source), new_markdown_cell(_introduction(cells[:at]))]
+        elif writes is None or writes & needed:
+            kept.append(new_code_cell(f"%%capture\n{cell.source}"))
+        else:
+            continue
+        needed |= reads
+    if not any(cell.cell_type == "markdown" for cell in kept):
+        raise InputError("That notebook has no explorers to show.")
+    sharp = 'import labkit.plot.style\nlabkit.plot.style.STYLE["figure.dpi"] = 160'
+    look = new_code_cell(f"{sharp}\nfrom IPython.display import HTML\nHTML({_LOOK!r})")
+    title = next((cell.source.splitlines()[0] for cell in cells if cell.source.startswith("# ")), "")
+    kernel = {"display_name": "Python 3", "language": "python", "name": "python3"}
+    return new_notebook(cells=[new_markdown_cell(title), look, *reversed(kept)], metadata={"kernelspec": kernel})
+
+
+def show(path: Path, browser: bool, port: int | None) -> None:
+    """Serve the demonstration to this machine alone, behind a token, until Ctrl+C. Nothing that it writes is kept."""
+    notebook = demonstration(read_notebook(path))
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        nbformat.write(notebook, page := Path(folder) / path.name)
+        os.environ |= {"JUPYTER_CONFIG_DIR": folder, "JUPYTER_PREFER_ENV_PATH": "1"}
+        os.environ.pop("JUPYTER_TOKEN", None)
+        from voila.app import Voila
+
+        arguments = [str(page), "--Voila.ip=127.0.0.1", "--token", f"--Voila.open_browser={browser}"]
+        Voila.launch_instance(arguments + ([] if port is None else [f"--port={port}"]))
+
+
+def _names(source: str) -> tuple[set[str], set[str] | None]:
+    """The names that a cell reads, and those that it sets or may change; None if that cannot be told."""
+    try:
+        nodes = list(ast.walk(ast.parse(source)))
+    except SyntaxError:  # a magic
+        return set(re.findall(r"\w+", source)), None
+    writes = set()
+    for node in nodes:
+        if isinstance(node, ast.FunctionDef | ast.ClassDef | ast.alias):
+            writes.add(getattr(node, "asname", None) or node.name.partition(".")[0])
+        elif isinstance(getattr(node, "ctx", None), ast.Store):
+            writes.add(re.split(r"\W", ast.unparse(node))[0])
+    return {node.id for node in nodes if isinstance(node, ast.Name)}, writes
+
+
+def _introduction(before: list[Any]) -> str:
+    """The last heading, and the prediction that is asked for just above."""
+    prose = [cell.source for cell in before if cell.cell_type == "markdown"]
+    headings = re.findall(r"^## .*", "\n".join(prose), re.MULTILINE)
+    return "\n\n".join(headings[-1:] + re.findall(r"^\*\*Predict\.\*\*.*", "".join(prose[-1:]), re.MULTILINE))
