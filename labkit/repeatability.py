@@ -12,13 +12,12 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.ndimage import convolve1d
 
-from labkit.core.arrays import Floats, finite, numbers, positive
+from labkit.core.arrays import Floats, finite, numbers, single
 from labkit.core.errors import InputError, doubts_withheld, listing, warn
-from labkit.core.gather import Gather, group_rows
+from labkit.core.gather import Gather, Traces, group_rows
 from labkit.signal.correlation import convolve, correlate, peak, shaping_filter
 from labkit.signal.sampling import alive
 
-Traces = Gather | ArrayLike
 _FINE = 4  # a correlation's peak is sought on this many points to a sample
 _WHITENING = 1e-3
 
@@ -72,7 +71,7 @@ def compare(base: Traces, monitor: Traces) -> pd.DataFrame:
 def sliding(base: Gather, monitor: Gather, window: float, measure: Callable[..., Floats] = nrms) -> Gather:
     """`nrms`, `pred` or `sdr` in a `window`, s, centred on every sample. It is NaN where a trace is silent."""
     b, m = _live_pairs(base, monitor)
-    half = round(float(positive("window", window, "s")) / base.dt / 2)
+    half = round(single("window", window, "s") / base.dt / 2)
     if not 1 <= half < b.shape[1]:
         raise InputError(f"A window of {window:g} s does not suit {base}. Give it in seconds, a few periods long.")
     if measure is nrms:  # running sums are fast enough for a slider

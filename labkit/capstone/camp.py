@@ -94,6 +94,8 @@ class Camp:
 
     def place(self, order: Order) -> Path:
         """Where the files of an order that was placed belong."""
+        if order not in self.orders:
+            raise InputError(f"{order} has not been ordered, so it has no files yet.")
         return self.folder / f"{self.orders.index(order) + 1:02}_{type(order).__name__.lower()}"
 
     def deliver(self, order: Order, site: Site) -> bool:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from labkit.capstone.earth import GAS, GRAVEL, LENGTH, Site
-from labkit.core.arrays import Floats, finite, numbers
+from labkit.core.arrays import Floats, finite, numbers, rms
 from labkit.core.errors import InputError
 
 X = np.arange(0, LENGTH + 1, 5.0)
@@ -71,13 +71,13 @@ class Score:
     @property
     def rms(self) -> float:
         """The profile's error, m."""
-        return float(np.sqrt(np.mean((self.answer.profile[0] - self.site.bedrock(X)) ** 2)))
+        return rms(self.answer.profile[0] - self.site.bedrock(X))
 
     @property
     def misfit(self) -> float:
         """The RMS of each miss over its stated error. Honest errors give 1."""
         depth, error = self.answer.profile
-        return float(np.sqrt(np.mean(((depth - self.site.bedrock(X)) / error) ** 2)))
+        return rms((depth - self.site.bedrock(X)) / error)
 
     @property
     def struck(self) -> str:

@@ -60,6 +60,16 @@ def clear_edge(positions: Floats, width: float) -> float:
     return float(positions.min() + width * (phases[widest] + gaps[widest] / 2 - 1))
 
 
+def nearest_index(rising: Floats, places: ArrayLike) -> Integers:
+    """Which of these rising values is nearest to each place."""
+    return np.asarray(np.searchsorted((rising[1:] + rising[:-1]) / 2, np.asarray(places)))
+
+
+def rms(values: ArrayLike) -> float:
+    """The root of the mean square."""
+    return float(np.sqrt(np.mean(np.square(np.asarray(values)))))
+
+
 def robust_spread(residuals: ArrayLike) -> float:
     """Standard deviation about zero that a minority of outliers cannot inflate: 1.4826 × median |residual|."""
     values = np.abs(np.asarray(residuals, dtype=float))

@@ -8,6 +8,7 @@ import pandas as pd
 
 from labkit.core.arrays import Floats, numbers
 from labkit.core.errors import InputError, counted
+from labkit.core.gather import columns_first
 
 COLUMNS = ("depth", "offset", "time", "error")
 
@@ -35,7 +36,7 @@ class Checkshots:
             raise InputError(f"Checkshots need a table with the columns depth and time ({error}).") from None
         if not {"depth", "time"} <= set(rows):
             raise InputError("Checkshots need a table with the columns depth, in m, and time, in s.")
-        rows = rows.reindex(columns=[*COLUMNS, *(name for name in rows if name not in COLUMNS)])
+        rows = columns_first(rows, COLUMNS)
         rows = rows.assign(**{name: numbers(name, rows[name]) for name in COLUMNS}).fillna({"offset": 0.0})
         rows = rows[np.isfinite(rows[["depth", "offset", "time"]]).all(axis=1)].sort_values("depth", kind="stable")
         if not (rows["time"] > 0).any() or rows["depth"].median() <= 0:

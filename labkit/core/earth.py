@@ -67,6 +67,11 @@ class Layers:
         """Depth to the base of each layer, m."""
         return np.cumsum(self.thickness)
 
+    @property
+    def impedance(self) -> Floats:
+        """Density × vp of each layer, kg/m²/s."""
+        return self.values("vp") * self.values("density")
+
     def values(self, name: str) -> Floats:
         """One property of every layer, or a refusal if the model was made without it."""
         if name not in _UNITS or getattr(self, name) is None:
@@ -94,8 +99,7 @@ class Section:
 
     def __init__(self, x: ArrayLike, z: ArrayLike, values: ArrayLike) -> None:
         edges, corners, cells = finite("x", x), finite("z", z), numbers("values", values)
-        if edges.ndim != 1 or len(edges) < 2 or (np.diff(edges) <= 0).any():
-            raise InputError("x must list at least two column edges, in rising order.")
+        _check_edges(edges)
         if corners.ndim == 1:
             corners = np.repeat(corners[:, None], len(edges), axis=1)
         if corners.ndim != 2 or corners.shape[1] != len(edges) or len(corners) < 2:
@@ -134,8 +138,7 @@ class Section:
         edges = finite("x", x)
         if len(depths) != len(values) or not len(depths):
             raise InputError(f"Got {len(depths)} depths for {len(values)} layers: give the base of each, the last too.")
-        if edges.ndim != 1 or len(edges) < 2 or (np.diff(edges) <= 0).any():
-            raise InputError("x must list at least two column edges, in rising order.")
+        _check_edges(edges)
         cell = float(np.median(np.diff(edges)))
         bases = np.array([np.zeros_like(edges), *(_along("A depth", depth, edges) for depth in depths)])
         thickness = np.diff(bases, axis=0)
@@ -211,3 +214,8 @@ def _along(name: str, values: ArrayLike, x: Floats) -> Floats:
     if array.shape not in ((), x.shape):
         raise InputError(f"{name} has {array.size} values: give one, or one for each of the {len(x)} x.")
     return np.broadcast_to(array, x.shape)
+
+
+def _check_edges(edges: Floats) -> None:
+    if edges.ndim != 1 or len(edges) < 2 or (np.diff(edges) <= 0).any():
+        raise InputError("x must list at least two column edges, in rising order.")

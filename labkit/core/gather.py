@@ -1,6 +1,6 @@
 """Seismic traces on one time axis, with a table of where each was shot and recorded."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from labkit.core.arrays import Floats, Integers, finite, numbers, positive
+from labkit.core.arrays import Floats, Integers, finite, numbers, single
 from labkit.core.errors import InputError, counted, listing, warn
 from labkit.core.sinc import sinc_weights
 from labkit.core.threads import in_threads
@@ -52,7 +52,7 @@ class Gather:
             raise InputError(f"data has shape {samples.shape}: a gather needs (traces, samples), with at least one.")
         vars(self).update(
             data=samples,
-            dt=float(positive("The sample interval dt", dt, "s")),
+            dt=single("The sample interval dt", dt, "s"),
             t0=float(finite("t0", t0)),
             headers=_complete(headers, len(samples)),
             notes=tuple(notes),
@@ -147,6 +147,20 @@ class Gather:
         return [slice(start, start + size) for start in range(0, len(self), size)]
 
 
+Traces = Gather | ArrayLike
+
+
+def require_gather(gather: object) -> None:
+    """Refuse anything else, such as a bare array."""
+    if not isinstance(gather, Gather):
+        raise InputError(f"Expected a Gather, not a {type(gather).__name__}. Make one with lk.Gather(samples, dt).")
+
+
+def columns_first(table: pd.DataFrame, names: Sequence[str]) -> pd.DataFrame:
+    """With these columns, blank if they are missing, ahead of any others."""
+    return table.reindex(columns=[*names, *(name for name in table if name not in names)])
+
+
 def group_rows(table: pd.DataFrame, columns: list[str]) -> list[Integers]:
     """The row numbers that share each set of values in `columns`, in order of first appearance."""
     label = table.groupby(columns, dropna=False, sort=False).ngroup().to_numpy()
@@ -200,7 +214,7 @@ def _complete(headers: Any, traces: int) -> pd.DataFrame:
         raise InputError(f"headers must be a table with one row per trace ({error}).") from None
     if len(table) != traces:
         raise InputError(f"headers has {len(table)} rows for {traces} traces. Is data shaped (traces, samples)?")
-    table = table.reindex(columns=[*HEADERS, *(name for name in table if name not in HEADERS)])
+    table = columns_first(table, HEADERS)
     for name in (*POSITIONS, "offset"):
         if table[name].dtype != float:
             table[name] = numbers(f"The header {name}", table[name])

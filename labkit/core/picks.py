@@ -8,7 +8,7 @@ import pandas as pd
 
 from labkit.core.arrays import Floats, Integers, finite, numbers, spacing
 from labkit.core.errors import InputError, counted, listing
-from labkit.core.gather import Gather, along_line, group_rows
+from labkit.core.gather import Gather, along_line, columns_first, group_rows
 
 COLUMNS = ("source_x", "source_z", "receiver_x", "receiver_z", "time", "error")
 # Speeds of first arrivals, m/s, from S waves in peat to beyond any rock: under 1000 to 1, so they tell s from ms.
@@ -41,7 +41,7 @@ class Picks:
             raise InputError(f"Picks need the columns source_x, receiver_x and time; {listing(missing)} is missing.")
         if rows.empty:
             raise InputError("There are no picks: the table is empty.")
-        rows = rows.reindex(columns=[*COLUMNS, *(name for name in rows if name not in COLUMNS)])
+        rows = columns_first(rows, COLUMNS)
         for name in COLUMNS:
             rows[name] = (finite if name == "time" else numbers)(f"The column {name}", rows[name])
         if (rows["error"] < 0).any():

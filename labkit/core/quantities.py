@@ -10,6 +10,8 @@ from labkit.core.arrays import Floats
 
 Conversion = float | Callable[[Floats], Floats]
 
+FOOT = 0.3048  # m
+
 
 @dataclass(frozen=True)
 class Quantity:
@@ -39,7 +41,7 @@ def _over(top: float) -> Callable[[Floats], Floats]:
 
 LENGTH: dict[str, Conversion] = {
     "m meter meters metre metres": 1.0,
-    "f ft feet foot": 0.3048,
+    "f ft feet foot": FOOT,
     "cm": 0.01,
     "mm": 0.001,
     "in inch inches": 0.0254,
@@ -48,10 +50,10 @@ LENGTH: dict[str, Conversion] = {
 _SLOWNESS: dict[str, Conversion] = {
     "s/m": 1.0,
     "us/m usec/m uspm": 1e-6,
-    "us/f us/ft usec/f usec/ft uspf us/foot": 1e-6 / 0.3048,
+    "us/f us/ft usec/f usec/ft uspf us/foot": 1e-6 / FOOT,
     "m/s m/sec": _over(1),
     "km/s": _over(1e-3),
-    "ft/s f/s ft/sec": _over(1 / 0.3048),
+    "ft/s f/s ft/sec": _over(1 / FOOT),
 }
 _RESISTIVITY: dict[str, Conversion] = {
     "ohmm ohm/m ωm ohmmeter ohmmetre ohmm2/m": 1.0,

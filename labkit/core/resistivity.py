@@ -9,7 +9,9 @@ from numpy.typing import ArrayLike
 
 from labkit.core.arrays import Floats, Integers, finite, numbers
 from labkit.core.errors import InputError, counted
+from labkit.core.gather import columns_first
 
+SIGNS = np.array([[1, -1], [-1, 1]])
 REMOTE = -1
 """The number of an electrode at infinity."""
 ELECTRODES = ["a", "b", "m", "n"]
@@ -47,7 +49,7 @@ class ErtData:
             raise InputError(f"ErtData needs a table with one row per reading ({error}).") from None
         if rows.empty or not set(ELECTRODES) <= set(rows):
             raise InputError("ErtData needs at least one reading, with the columns a, b, m and n.")
-        rows = rows.reindex(columns=[*_COLUMNS, *(name for name in rows if name not in _COLUMNS)])
+        rows = columns_first(rows, _COLUMNS)
         used = numbers("The electrode numbers", rows[ELECTRODES])
         if (wrong := ~np.isin(used, np.arange(REMOTE, len(places)))).any():
             raise InputError(
@@ -98,16 +100,21 @@ class ErtData:
         return replace(self, table=table)
 
 
+def electrode_distances(electrodes: Floats, used: Integers) -> Floats:
+    """From A and B (rows) to M and N (columns) of each reading, m: (readings, 2, 2). Infinite if one is remote."""
+    current, potential = used[:, :2, None], used[:, None, 2:]
+    straight = np.linalg.norm(electrodes[current] - electrodes[potential], axis=-1)
+    return np.where((current == REMOTE) | (potential == REMOTE), np.inf, straight)
+
+
 def half_space_factor(electrodes: Floats, used: Integers) -> Floats:
     """The signed geometric factor, m, on a half-space: 2π / (1/AM − 1/AN − 1/BM + 1/BN), by straight distances.
 
     `used` has a row of a, b, m and n for each reading. The factor is NaN where uniform ground would give no voltage,
     and where a current electrode is also a potential one.
     """
-    current, potential = used[:, :2, None], used[:, None, 2:]
-    distance = np.linalg.norm(electrodes[current] - electrodes[potential], axis=-1)
     with np.errstate(divide="ignore", invalid="ignore"):
-        terms = np.where((current == REMOTE) | (potential == REMOTE), 0, 1 / distance) * [[1, -1], [-1, 1]]
+        terms = SIGNS / electrode_distances(electrodes, used)
         total = terms.sum(axis=(1, 2))
         return np.where(np.abs(total) > 1e-12 * np.abs(terms).sum(axis=(1, 2)), 2 * np.pi / total, np.nan)
 

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from labkit.core.arrays import Floats, Integers, finite
 from labkit.core.errors import InputError, counted, require
+from labkit.core.gather import columns_first
 
 COLUMNS = ("line", "station", "x", "y", "z")
 _MOST_LISTED = 20_000_000
@@ -134,4 +135,4 @@ def _stations(name: str, given: Any) -> pd.DataFrame:
     missing = {"line": 1, "station": np.arange(1, len(given) + 1), "z": np.nan}
     table = given.assign(**{column: value for column, value in missing.items() if column not in given})
     table[["x", "y"]] = finite(name, table[["x", "y"]])
-    return table[[*COLUMNS, *(column for column in table if column not in COLUMNS)]].reset_index(drop=True)
+    return columns_first(table, COLUMNS).reset_index(drop=True)

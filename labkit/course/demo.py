@@ -62,7 +62,13 @@ def show(path: Path, browser: bool, port: int | None) -> None:
         from voila.app import Voila
 
         arguments = [str(page), "--Voila.ip=127.0.0.1", "--token", f"--Voila.open_browser={browser}"]
-        Voila.launch_instance(arguments + ([] if port is None else [f"--port={port}"]))
+        # Voilà's page links to a font on the internet, and on a dead network the browser would wait for it.
+        local = {
+            "Content-Security-Policy": "default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob: ws://127.0.0.1:*"
+        }
+        Voila.launch_instance(
+            arguments + ([] if port is None else [f"--port={port}"]), tornado_settings={"headers": local}
+        )
 
 
 def _names(source: str) -> tuple[set[str], set[str] | None]:

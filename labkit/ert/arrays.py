@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from labkit.core.arrays import Floats, finite, positive
 from labkit.core.errors import InputError, listing
-from labkit.core.resistivity import ELECTRODES, REMOTE, ErtData, numbered
+from labkit.core.resistivity import ELECTRODES, REMOTE, SIGNS, ErtData, electrode_distances, numbered
 
 # A, B, M and N at level n, in electrode spacings from the leftmost of them.
 _PATTERNS = {
@@ -21,7 +21,6 @@ _PATTERNS = {
     "pole-pole": lambda n: (0, REMOTE, n, REMOTE),
 }
 ARRAYS = tuple(_PATTERNS)
-SIGNS = np.array([[1, -1], [-1, 1]])
 """How the potentials of A and B (rows) at M and N (columns) add up to a reading."""
 _MOST_READINGS = 1_000_000
 
@@ -97,11 +96,8 @@ def readings(a: ArrayLike, b: ArrayLike, m: ArrayLike, n: ArrayLike) -> ErtData:
 
 
 def distances(data: ErtData) -> Floats:
-    """From A and B (rows) to M and N (columns) of each reading, m: (readings, 2, 2). Infinite if one is remote."""
-    used = data.table[ELECTRODES].to_numpy()
-    current, potential = used[:, :2, None], used[:, None, 2:]
-    straight = np.linalg.norm(data.electrodes[current] - data.electrodes[potential], axis=-1)
-    return np.where((current == REMOTE) | (potential == REMOTE), np.inf, straight)
+    """`electrode_distances` for each reading."""
+    return electrode_distances(data.electrodes, data.table[ELECTRODES].to_numpy())
 
 
 def has_pole_pole(data: ErtData) -> bool:

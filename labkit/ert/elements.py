@@ -16,13 +16,13 @@ from scipy.optimize import nnls
 from scipy.sparse.linalg import LinearOperator
 from scipy.special import k0, k1
 
-from labkit.core.arrays import Floats, Integers
+from labkit.core.arrays import Floats, Integers, nearest_index
 from labkit.core.earth import Section
 from labkit.core.errors import InputError
-from labkit.core.resistivity import ELECTRODES, REMOTE, ErtData
+from labkit.core.resistivity import ELECTRODES, REMOTE, SIGNS, ErtData
 from labkit.core.threads import CORES, in_threads
 from labkit.ert import _kernels
-from labkit.ert.arrays import SIGNS, distances, has_pole_pole
+from labkit.ert.arrays import distances, has_pole_pole
 from labkit.ert.mesh import Mesh, spans
 
 _MOST_FIELD_VALUES = 4e8
@@ -141,7 +141,7 @@ class Solver:
         By reciprocity, the potentials that the forward model has just found are all that the Jacobian needs.
         """
         mesh, (deep, wide) = self.mesh, model.values.shape
-        columns, rows = _nearest(mesh.x, model.x), _nearest(mesh.depth, model.z[0, 0] - model.z[:, 0])
+        columns, rows = nearest_index(mesh.x, model.x), nearest_index(mesh.depth, model.z[0, 0] - model.z[:, 0])
         columns[[0, -1]], rows[-1] = (0, len(mesh.x) - 1), len(mesh.depth) - 1  # the outer cells go on for ever
         level = float(np.median(model.values))  # keeps single precision in range
         relative = np.repeat(np.repeat(model.values.T / level, np.diff(columns), axis=0), np.diff(rows), axis=1)
@@ -265,7 +265,3 @@ def _stretches(data: ErtData, mesh: Mesh) -> list[_Stretch]:
 def _between(lines: Floats, start: float, end: float) -> tuple[int, int]:
     """The closest pair of lines that holds start and end, or else the outermost."""
     return max(int(np.searchsorted(lines, start)) - 1, 0), min(int(np.searchsorted(lines, end)), len(lines) - 1)
-
-
-def _nearest(lines: Floats, places: Floats) -> Integers:
-    return np.searchsorted((lines[1:] + lines[:-1]) / 2, places)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from labkit.core.arrays import Floats, numbers
+from labkit.core.arrays import Floats, numbers, rms
 from labkit.core.errors import InputError, counted, warn
 from labkit.core.resistivity import ErtData
 from labkit.ert.quality import ErrorModel
@@ -35,7 +35,7 @@ class ResistivityFit(Inversion[Model]):
     @property
     def rms(self) -> float:
         """Of the residuals, as a fraction."""
-        return float(np.sqrt(np.mean(self.residuals**2)))
+        return rms(self.residuals)
 
 
 def log_ratio(ratio: Floats) -> tuple[Floats, Floats]:

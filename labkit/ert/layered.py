@@ -7,8 +7,8 @@ from scipy.special import hankel1
 from labkit.core.arrays import Floats, finite, positive
 from labkit.core.earth import Layers
 from labkit.core.errors import InputError
-from labkit.core.resistivity import ErtData
-from labkit.ert.arrays import SIGNS, distances
+from labkit.core.resistivity import SIGNS, ErtData
+from labkit.ert.arrays import distances
 
 _STEP = 0.25  # in ln λ; the error is about exp(−π² / (2 × step))
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from labkit.core.arrays import Floats, Integers, spacing
+from labkit.core.arrays import Floats, Integers, nearest_index, spacing
 from labkit.core.earth import Section
 from labkit.core.errors import InputError
 from labkit.core.resistivity import ELECTRODES, REMOTE, ErtData
@@ -128,7 +128,7 @@ def make_mesh(data: ErtData, model: Section | None = None, refine: float = 1.0, 
             f"This needs a mesh of {len(columns):,} × {len(rows)} nodes, which is too large. Take the line in parts, "
             "with data.select, or use larger cells."
         )
-    nodes = np.searchsorted((columns[1:] + columns[:-1]) / 2, positions(data))
+    nodes = nearest_index(columns, positions(data))
     return Mesh(columns, np.interp(columns, x, z), rows, nodes, refine)
 
 

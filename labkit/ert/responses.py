@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from labkit.core.arrays import Floats, positive, spacing
+from labkit.core.arrays import Floats, positive, single, spacing
 from labkit.core.earth import Layers, Section
 from labkit.core.errors import InputError, warn
 from labkit.core.resistivity import ELECTRODES, ErtData
@@ -38,7 +38,7 @@ def forward(data: ErtData, model: Layers | Section, method: str = "fem", *, refi
     if method == "fem":
         section = _as_section(data, model)
         fineness = (2.0 if len(np.unique(section.values)) <= 20 else 1.0) if refine is None else refine
-        mesh = make_mesh(data, section, float(positive("refine", fineness)))
+        mesh = make_mesh(data, section, single("refine", fineness))
         resistances = Solver(data, mesh).resistances(mesh.resistivity(section))
     elif isinstance(model, Layers):
         if np.ptp(data.electrodes[:, 2]) > 0.05 * spacing(data.electrodes[:, 0]):

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from labkit.core.arrays import Floats, positive, spacing
+from labkit.core.arrays import Floats, single, spacing
 from labkit.core.earth import Section
 from labkit.core.errors import InputError, doubts_withheld
 from labkit.core.resistivity import ELECTRODES, REMOTE, ErtData
@@ -93,7 +93,7 @@ class ErtSection(ResistivityFit[Section]):
 
     def with_smoothing(self, smoothing: float) -> "ErtSection":
         """The same readings at another λ. It keeps the mesh and the factors, and starts from this model."""
-        return self._problem.inverted(self.model.values.ravel(), float(positive("smoothing", smoothing)), near=True)
+        return self._problem.inverted(self.model.values.ravel(), single("smoothing", smoothing), near=True)
 
     def investigation_index(self) -> Section:
         """Oldenburg and Li's (1999) depth-of-investigation index: 0 where the data decide, towards 1 where they do not.
@@ -163,8 +163,8 @@ def grid(data: ErtData, cell: float | None = None, depth: float | None = None) -
     """
     (x, z), (first, last), used = ground(data), spans(data), data.table[ELECTRODES].to_numpy()
     step = spacing(positions(data)[used[used != REMOTE]])
-    width = step / 2 if cell is None else float(positive("cell", cell, "m"))
-    base = _DEPTH * median_depth(data).max() if depth is None else float(positive("depth", depth, "m"))
+    width = step / 2 if cell is None else single("cell", cell, "m")
+    base = _DEPTH * median_depth(data).max() if depth is None else single("depth", depth, "m")
     inside = x[(x >= first.min() - 1e-6 * step) & (x <= last.max() + 1e-6 * step)]
     edges = np.append(inside[: -1 : max(round(width / step), 1)], inside[-1])
     pieces = np.clip(np.round(np.diff(edges) / width), 1, max(4 * step / width, 1) // 1)

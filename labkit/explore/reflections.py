@@ -13,8 +13,8 @@ from labkit.core.gather import Gather
 from labkit.explore.explorer import Explorer, slider, steps
 from labkit.explore.mouse import Clickable
 from labkit.explore.stage import Panel, Update, line
-from labkit.plot.reflections import ZERO_OFFSET_LABEL
 from labkit.plot.style import BLUE, GREY, INK, ORANGE, RED
+from labkit.plot.traces import TWO_WAY_LABEL
 from labkit.reflection import Velocities
 
 
@@ -184,7 +184,7 @@ def stretch_mute(line: Gather | None = None, velocities: Velocities | None = Non
 
     def draw(figure: Figure) -> Update:
         left, right = figure.subplots(1, 2, sharey=True, width_ratios=[2, 3])
-        one = Panel(left, reflection.cmp_gather(whole, place, step), f"After NMO, at {place:.0f} m", ZERO_OFFSET_LABEL)
+        one = Panel(left, reflection.cmp_gather(whole, place, step), f"After NMO, at {place:.0f} m", TWO_WAY_LABEL)
         section = Panel(right, reflection.stack(whole), "Stack")
 
         def update(limit: float | str) -> str:

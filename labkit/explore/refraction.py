@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Polygon
 
 from labkit import modelling, refraction, sites
-from labkit.core.arrays import Floats
+from labkit.core.arrays import Floats, rms
 from labkit.core.earth import Layers
 from labkit.core.errors import InputError
 from labkit.explore.explorer import Explorer, slider, steps
@@ -179,7 +179,7 @@ def plus_minus() -> Explorer:
             dip = np.degrees(np.arctan(np.pi * relief / 56))
             return (
                 f"v2 = {2 / slope:.0f} m/s (true 2400). Depths are out by {np.mean(depth - truth):+z.1f} m on average, "
-                f"{np.sqrt(np.mean((depth - truth) ** 2)):.1f} m RMS. Steepest dip {dip:.0f}°."
+                f"{rms(depth - truth):.1f} m RMS. Steepest dip {dip:.0f}°."
             )
 
         return update

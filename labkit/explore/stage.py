@@ -17,7 +17,7 @@ from matplotlib.lines import Line2D
 
 from labkit.core.errors import InputError
 from labkit.core.gather import Gather
-from labkit.plot.style import INK, RED, STYLE, WIDTH, plain
+from labkit.plot.style import INK, RED, STYLE, WIDTH, is_leftmost, plain
 from labkit.plot.traces import TIME_LABEL, Wiggles, frame, image_of
 
 Update = Callable[..., str]
@@ -109,8 +109,7 @@ class Panel:
         _, extent, label = image_of(gather)
         self._ax, self._drawing = ax, Wiggles(ax, animated=True) if len(gather) <= 50 else Picture(ax, extent)
         frame(ax, gather, extent[:2], label)
-        first = min(ax.get_shared_y_axes().get_siblings(ax), key=lambda other: other.get_position().x0)
-        self._label = time_label if ax is first else ""
+        self._label = time_label if is_leftmost(ax) else ""
         ax.set(title=title, ylabel=self._label)
 
     def show(self, gather: Gather, level: float) -> None:

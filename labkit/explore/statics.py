@@ -9,7 +9,7 @@ from labkit.explore.explorer import Explorer, choice, slider
 from labkit.explore.stage import Picture, Update, line
 from labkit.plot.refraction import POSITION_LABEL
 from labkit.plot.style import BLUE, GREY, INK, RED, layer_colour, legend_above
-from labkit.plot.traces import frame, image_of
+from labkit.plot.traces import TWO_WAY_LABEL, frame, image_of
 
 
 def datum() -> Explorer:
@@ -29,7 +29,7 @@ def datum() -> Explorer:
         legend_above(upper)
         extent = image_of(raw)[1]
         frame(lower, raw, extent[:2], POSITION_LABEL)
-        lower.set_ylabel("Two-way time (ms)")
+        lower.set_ylabel(TWO_WAY_LABEL)
         picture = Picture(lower, extent)
 
         def update(parts: str, datum: float, velocity: float) -> str:

@@ -4,9 +4,9 @@ import numpy as np
 
 from labkit.core.arrays import Floats, finite
 from labkit.core.checkshots import Checkshots
-from labkit.core.errors import InputError, counted, listing
+from labkit.core.errors import InputError, counted
 from labkit.io.files import PathLike, UnknownFormatError
-from labkit.io.tables import LENGTHS, TIMES, Table, find_table_anywhere
+from labkit.io.tables import LENGTHS, TIMES, Table, check_time_unit, find_table_anywhere
 from labkit.io.text import Text, read_text
 
 _DEPTHS = {  # the best first
@@ -46,8 +46,7 @@ def parse_checkshots(text: Text, offset: float | None = None, time_unit: str | N
     if table is None:
         raise UnknownFormatError(f"{text.name} holds no checkshots: it needs headings such as depth (m) and time (ms).")
     depths, times = ([name for name in names if name in table] for names in (_DEPTHS, _TIMES))
-    if time_unit not in (None, *TIMES):
-        raise InputError(f"time_unit is {time_unit!r}: use one of {listing(TIMES)}.")
+    check_time_unit(time_unit)
     notes = [f"Used the columns for {depths[0]} and {times[0]}.".replace("_", " ")]
     depth, time = table.numbers(depths[0], LENGTHS), table.numbers(times[0], None if time_unit else TIMES)
     known = np.isfinite(depth) & (time > 0) & (depth != 0)

@@ -74,6 +74,6 @@ def _read(path: PathLike) -> tuple[str, Floats]:
                 table.rows[int(np.argmax(blank))], "a coordinate is missing. Fill it in, or remove the line."
             )
         return text.name, points
-    rows = after_title([row for row in text.rows if row.cells])
+    rows = after_title(text.cell_rows)
     width = len(rows[0].filled) if rows else 0
     return text.name, np.array([text.numbers(row, f"{width} coordinates", width)[:width] for row in rows])

@@ -46,7 +46,7 @@ def is_stg(text: Text) -> bool:
 
 def parse_stg(text: Text, notes: list[str]) -> Parsed:
     """An AGI Sting or SuperSting file, in the layout with x, y and z for each electrode."""
-    rows = [row for row in text.rows if row.cells]
+    rows = text.cell_rows
     start = next((at for at, row in enumerate(rows) if len(row.cells) > 8 and is_number(row.cells[0])), len(rows))
     head, body = " ".join(cell for row in rows[:start] for cell in row.cells).lower(), rows[start:]
     announced = re.search(r"records:\s*(\d{1,9})", head)

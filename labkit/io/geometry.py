@@ -204,7 +204,7 @@ def _interpolate_elevations(headers: pd.DataFrame, found: dict[str, Floats], gro
 
 def _station_list(path: PathLike, end: str) -> pd.DataFrame:
     text = read_text(path)
-    rows = after_title([row for row in text.rows if row.cells])
+    rows = after_title(text.cell_rows)
     layouts = {2: "x", 3: "xz", 4: "xyz"}
     if not rows or len(rows[0].cells) not in layouts:
         raise InputError(f"{text.name} is not a list of stations: each row should be number x z, or number x y z.")

@@ -53,7 +53,7 @@ def find_pick_table(text: Text, columns: Sequence[str | None] | str | None) -> t
     for row in text.rows[:5]:
         if (marked := re.match(r"labkit picks format (\d{1,9})", row.comment)) and int(marked[1]) > VERSION:
             raise text.refusal(row, f"these picks are in format {marked[1]}, from a newer labkit. Update labkit.")
-    rows = [row for row in text.rows if row.cells]
+    rows = text.cell_rows
     body = rows[next((at for at, row in enumerate(rows) if _mostly_numbers(row)), len(rows)) :]
     if columns is not None:
         return "table", _named_by_caller(text, body, columns)

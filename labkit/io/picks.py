@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from labkit.core.arrays import finite, spacing
+from labkit.core.arrays import finite, nearest_index, spacing
 from labkit.core.errors import InputError, counted, listing, warn
 from labkit.core.gather import POSITIONS, Gather, along_line, doubt_straightness
 from labkit.core.picks import COLUMNS, FASTEST, SLOWEST, Picks
@@ -14,7 +14,7 @@ from labkit.io.files import PathLike, as_path, write_bytes
 from labkit.io.geometry import Geometry, locate, read_geometry
 from labkit.io.pick_tables import SAVED, find_pick_table, format_pick_table, parse_pick_table
 from labkit.io.seisimager import is_vs, parse_vs
-from labkit.io.tables import TIMES, Table
+from labkit.io.tables import TIMES, Table, check_time_unit
 from labkit.io.text import read_text
 from labkit.io.unified import format_sgt, is_unified, parse_sgt
 
@@ -55,8 +55,7 @@ def read_named_picks(
     source_x: float | None = None,
 ) -> tuple[str, Picks]:
     """As `read_picks`, with the name of the format that was found."""
-    if time_unit is not None and time_unit not in TIMES:
-        raise InputError(f"time_unit is {time_unit!r}: use one of {listing(TIMES)}.")
+    check_time_unit(time_unit)
     text = read_text(path)
     name, notes = text.name, list[str]()
     table: Table | None = None
@@ -144,7 +143,7 @@ def _match_traces(frame: pd.DataFrame, gather: Gather, name: str) -> pd.DataFram
     x = stations["receiver_x"].to_numpy()
     for sign in (1, -1):
         clicked = sign * frame["receiver_x"].to_numpy()
-        nearest = np.searchsorted((x[1:] + x[:-1]) / 2, clicked)
+        nearest = nearest_index(x, clicked)
         if np.abs(x[nearest] - clicked).max() <= 0.5 * spacing(x):
             if sign < 0:
                 warn(f"{name}: its positions fit the geophones only with their sign changed, so it was changed.")

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from labkit.core.arrays import finite, positive
+from labkit.core.arrays import finite, single
 from labkit.core.errors import InputError, listing, warn
 from labkit.core.gather import Gather
 from labkit.io.files import PathLike, UnknownFormatError, as_path, read_bytes
@@ -80,7 +80,7 @@ def read_records(folder: PathLike, dt: float | None = None, t0: float | None = N
 
 
 def _read(file: Path, dt: float | None, t0: float | None) -> Gather:
-    dt = None if dt is None else float(positive("dt", dt, "s"))
+    dt = None if dt is None else single("dt", dt, "s")
     t0 = None if t0 is None else float(finite("t0", t0))
     content = read_bytes(file)
     with np.errstate(invalid="ignore"):  # damaged samples may be signalling NaNs; they are reported below

@@ -83,7 +83,7 @@ def _format_csv(section: Section, fields: dict[str, Floats]) -> str:
 
 
 def _parse_csv(text: Text) -> tuple[Floats, Floats, dict[str, Floats]]:
-    rows = [row for row in text.rows if row.cells]
+    rows = text.cell_rows
     top = next((at for at, row in enumerate(rows[:50]) if set(_CORNERS) <= set(map(str.lower, row.cells))), None)
     if top is None:
         raise UnknownFormatError(f"{text.name} is not a section from write_section: it has no column {_CORNERS[0]}.")
@@ -127,7 +127,7 @@ def _format_vtk(section: Section, fields: dict[str, Floats]) -> str:
 
 
 def _parse_vtk(text: Text) -> tuple[Floats, Floats, dict[str, Floats]]:
-    rows = [row for row in text.rows if row.cells]
+    rows = text.cell_rows
     words = [row.filled[0].upper() for row in rows]
     refusal = InputError(f"{text.name} is cut short, or is VTK of another kind than write_section makes.")
     if words[:4] != ["ASCII", "DATASET", "DIMENSIONS", "POINTS"] or not all(map(str.isdecimal, rows[2].filled[1:])):

@@ -11,6 +11,7 @@ import pandas as pd
 from labkit.core.arrays import Floats
 from labkit.core.errors import InputError, listing, warn
 from labkit.core.gather import Gather
+from labkit.core.quantities import FOOT
 from labkit.io.files import PathLike, write_bytes
 from labkit.io.time_axis import common_axis
 
@@ -20,7 +21,7 @@ _ORDERS = {b"\x55\x3a": "<", b"\x3a\x55": ">"}
 _TRACE_MARK = 0x4422
 _TYPES = {1: "i2", 2: "i4", 4: "f4", 5: "f8"}
 _PACKED = 3
-_METRES = {"FEET": 0.3048, "FOOT": 0.3048, "FT": 0.3048, "INCH": 0.0254, "CENTIMET": 0.01}
+_METRES = {"FEET": FOOT, "FOOT": FOOT, "FT": FOOT, "INCH": 0.0254, "CENTIMET": 0.01}
 _MOST_TRACES = 16383
 # These write the length of the pre-trigger as a positive DELAY, against the standard.
 _POSITIVE_PRETRIGGER = ("SUMMIT X",)

@@ -17,6 +17,7 @@ from segyio import BinField, TraceField
 from labkit.core.arrays import Floats, Integers
 from labkit.core.errors import InputError, listing, warn
 from labkit.core.gather import Gather, signed_offset
+from labkit.core.quantities import FOOT
 from labkit.io.files import PathLike, as_path, writing
 from labkit.io.time_axis import common_axis
 
@@ -254,7 +255,7 @@ def _scaled(values: np.ndarray, scalars: Integers, what: str, name: str) -> Floa
 def _headers(layout: Layout, name: str, notes: list[str]) -> pd.DataFrame:
     metres = 1.0
     if layout.binary(BinField.MeasurementSystem, "h") == 2:
-        metres = 0.3048
+        metres = FOOT
         notes.append("Positions and offsets were converted from feet to metres.")
     table = pd.DataFrame(
         {"record": layout.word(TraceField.FieldRecord, "i4"), "channel": layout.word(TraceField.TraceNumber, "i4")}

@@ -42,4 +42,4 @@ def parse_vs(text: Text) -> pd.DataFrame:
 
 
 def _body(text: Text) -> list[Row]:
-    return after_title([row for row in text.rows if row.cells])
+    return after_title(text.cell_rows)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from labkit.core.errors import FieldWarning
-from labkit.core.gather import POSITIONS, Gather
+from labkit.core.gather import HEADERS, POSITIONS, Gather
 from labkit.core.picks import COLUMNS
 from labkit.core.quantities import DEPTH, QUANTITIES
 from labkit.core.survey import Survey
@@ -72,7 +72,7 @@ def _gather(gather: Gather) -> Summary:
         "dt": gather.dt,
         "t0": gather.t0,
         "dead_traces": int((gather.data == gather.data[:, :1]).all(axis=1).sum()),
-        "ranges": {name: _range(headers[name]) for name in ("record", "channel", *POSITIONS, "offset")}
+        "ranges": {name: _range(headers[name]) for name in HEADERS}
         | {"time": _range(gather.times), "amplitude": _range(gather.data)},
         "notes": list(gather.notes),
     }

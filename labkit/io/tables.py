@@ -9,12 +9,13 @@ import numpy as np
 
 from labkit.core.arrays import Floats
 from labkit.core.errors import InputError, listing
+from labkit.core.quantities import FOOT
 from labkit.io.text import Row, Text, is_number, is_numeric, split, with_commented_tables
 
 Vocabulary = Mapping[str, str]
 """For each meaning, the headings that stand for it, separated by commas. Case, spaces and punctuation do not count."""
 
-LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "ft": 0.3048}
+LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "ft": FOOT}
 TIMES = {"s": 1.0, "ms": 1e-3, "us": 1e-6}
 VOLTS, AMPERES, PERCENT = {"v": 1.0, "mv": 1e-3}, {"a": 1.0, "ma": 1e-3}, {"percent": 0.01}
 _SPELLINGS = {
@@ -73,6 +74,12 @@ class Table:
                 raise self.text.refusal(row, f"{name} is {cell[:40]!r}. Write yes, no or nothing.")
             flags.append(np.nan if word in ("", "nan") else float(word in _YES))
         return np.array(flags)
+
+
+def check_time_unit(unit: str | None) -> None:
+    """Refuse one that is neither known nor left to the file."""
+    if unit not in (None, *TIMES):
+        raise InputError(f"time_unit is {unit!r}: use one of {listing(TIMES)}.")
 
 
 def find_table(text: Text, vocabulary: Vocabulary, *, loose: bool = False) -> Table | None:

@@ -53,6 +53,11 @@ class Text:
     separator: str
     decimal: str
 
+    @property
+    def cell_rows(self) -> list[Row]:
+        """The rows that are more than a comment."""
+        return [row for row in self.rows if row.cells]
+
     def refusal(self, row: Row, message: str) -> InputError:
         """An error that names this file and that line."""
         return InputError(f"{self.name}, line {row.line}: {message}")

@@ -4,14 +4,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from labkit.core.arrays import Floats, Mask, finite, numbers, positive, spacing
+from labkit.core.arrays import Floats, Mask, finite, numbers, positive, single, spacing
 from labkit.core.errors import counted
 from labkit.core.welllog import WellLog
 
 
 def rolling(depth: ArrayLike, values: ArrayLike, length: float) -> "pd.api.typing.Rolling":
     """A window of about `length` m, centred on each row. Its statistics pass over NaN."""
-    rows = round(float(positive("The window", length, "m")) / spacing(depth)) | 1
+    rows = round(single("The window", length, "m") / spacing(depth)) | 1
     return pd.Series(numbers("values", values)).rolling(max(rows, 3), center=True, min_periods=1)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft
 
-from labkit.core.arrays import Floats, finite, positive
+from labkit.core.arrays import Floats, finite, single
 from labkit.core.errors import InputError, warn
 from labkit.core.gather import Gather
 from labkit.core.welllog import WellLog
@@ -98,7 +98,7 @@ def offset_synthetic(
 def _traces(at: Floats, size: Floats, wavelet: Wavelet, like: Gather | float) -> Gather:
     if not callable(wavelet):
         raise InputError("The wavelet must be a function of time, such as lambda t: lk.signal.ricker(t, 30).")
-    dt = like.dt if isinstance(like, Gather) else float(positive("The sample interval", like, "s"))
+    dt = like.dt if isinstance(like, Gather) else single("The sample interval", like, "s")
     times = like.times if isinstance(like, Gather) else np.arange(0, at.max() + 25 * dt, dt)
     fine = times[0] + dt / _FINE * np.arange(_FINE * len(times))  # thin beds would alias on the trace's own samples
     return Gather(
@@ -111,7 +111,7 @@ def statistical_wavelet(gather: Gather, length: float | None = None) -> Wavelet:
 
     It takes the beds to be random, and says nothing of the true phase.
     """
-    half = 20 if length is None else round(float(positive("length", length, "s")) / gather.dt / 2)
+    half = 20 if length is None else round(single("length", length, "s") / gather.dt / 2)
     data = gather.data[alive(gather.data)].astype(float)
     if not len(data) or not 2 <= half < data.shape[1]:
         raise InputError(
@@ -187,7 +187,7 @@ def tie(
     if not active.size or not real.any():
         raise InputError("The synthetic or the seismic is blank. Do the well's times fall on the seismic traces?")
     window = float(active[0] if start is None else start), float(active[-1] if end is None else end)
-    inside, lags = (times >= window[0]) & (times <= window[1]), round(float(positive("reach", reach, "s")) / seismic.dt)
+    inside, lags = (times >= window[0]) & (times <= window[1]), round(single("reach", reach, "s") / seismic.dt)
     if inside.sum() < 8 or not model[inside].any() or lags >= len(times):
         raise InputError(
             f"The window, {window[0]:g} to {window[1]:g} s, must hold some of the synthetic. Give it and reach in "

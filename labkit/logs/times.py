@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.integrate import cumulative_trapezoid
 
-from labkit.core.arrays import Floats, finite, positive, spacing
+from labkit.core.arrays import Floats, finite, single, spacing
 from labkit.core.checkshots import Checkshots
 from labkit.core.errors import InputError, warn
 from labkit.core.trajectory import Trajectory
@@ -68,7 +68,7 @@ def calibrate(
     rows, sonic = drift(well, checkshots, path), sonic_time(well, path)
     depth, late = rows["depth"].to_numpy(), rows["drift"].to_numpy()
     usual = max(min(1.5 * spacing(depth), np.ptp(depth) / 10), np.ptp(depth) / 40, 1e-3)
-    width = usual if length is None else float(positive("length", length, "m"))
+    width = usual if length is None else single("length", length, "m")
     knots = depth[np.unique(np.linspace(0, len(depth) - 1, 400).round().astype(int))]
     apart = depth - knots[:, None]
     weight = np.exp(-2 * (apart / width) ** 2)

@@ -6,7 +6,7 @@ Each error is the azimuth that a shot gives, less the true one, in degrees. Shot
 import numpy as np
 from numpy.typing import ArrayLike
 
-from labkit.core.arrays import Floats, finite, positive
+from labkit.core.arrays import Floats, finite, positive, single
 from labkit.core.errors import InputError
 from labkit.modelling.anisotropy import christoffel, weak_group_angle
 from labkit.modelling.rays import trace_ray
@@ -100,7 +100,7 @@ def hti_error(
     """
     phase = np.linspace(0, 180, 3601)
     if method == "exact":
-        wave = christoffel(phase, float(positive("vpvs", vpvs)), 1.0, epsilon, delta)
+        wave = christoffel(phase, single("vpvs", vpvs), 1.0, epsilon, delta)
         group, motion = wave.group_angle, wave.polarisation
     elif method == "weak":
         group, motion = weak_group_angle(phase, epsilon, delta), phase

@@ -8,10 +8,8 @@ from numpy.typing import ArrayLike
 from labkit.core.arrays import Floats, finite, numbers
 from labkit.core.components import ThreeComponent
 from labkit.core.errors import InputError, counted, warn
-from labkit.core.gather import Gather
+from labkit.core.gather import Gather, Traces
 from labkit.multicomponent import angles
-
-Traces = Gather | ArrayLike
 
 
 def rotate(h1: Traces, h2: Traces, angle: ArrayLike) -> tuple[Any, Any]:

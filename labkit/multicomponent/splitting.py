@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from labkit.core.arrays import Floats, finite, positive
+from labkit.core.arrays import Floats, finite, single
 from labkit.core.errors import InputError, warn
 from labkit.core.gather import Gather
 from labkit.multicomponent.angles import positive_angle
@@ -69,7 +69,7 @@ def find_splitting(radial: Gather, transverse: Gather, azimuth: ArrayLike, longe
     trace will do, unless its azimuth is along or across the cracks.
     """
     r, t = paired(radial, transverse)
-    lags = round(float(positive("longest", longest, "s")) / radial.dt)
+    lags = round(single("longest", longest, "s") / radial.dt)
     if not 2 <= lags < r.shape[1]:
         raise InputError(f"A longest delay of {longest:g} s does not suit {radial}. Give it in seconds.")
     live = alive(r) & np.isfinite(t).all(axis=1)

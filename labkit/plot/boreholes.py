@@ -11,13 +11,11 @@ from labkit.core.earth import Layers
 from labkit.core.gather import Gather
 from labkit.modelling.rays import crossed, reflected_ray, trace_ray
 from labkit.plot.style import BLUE, GREY, INK, RED, axes, colour_bar, legend_above, plain, side_by_side
-from labkit.plot.traces import Wiggles, decibels
+from labkit.plot.traces import TWO_WAY_LABEL, Wiggles, decibels
 from labkit.signal.filters import bandwidth
 from labkit.signal.fk import Zone, fk_spectrum
 from labkit.sites import VspTwin
 from labkit.vsp import LayerFit
-
-TWO_WAY_LABEL = "Two-way time (ms)"
 
 
 def ray_path(layers: Layers, offset: float, depth: float, reflector: float | None = None) -> tuple[Floats, Floats]:

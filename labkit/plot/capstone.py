@@ -17,7 +17,7 @@ from labkit.core.earth import Section
 from labkit.core.errors import InputError
 from labkit.core.welllog import WellLog
 from labkit.plot.refraction import POSITION_LABEL
-from labkit.plot.style import BLUE, GROUND, INK, ORANGE, RED, SKY, WIDTH, axes, colour_bar, legend_above, plain
+from labkit.plot.style import BLUE, GROUND, INK, ORANGE, RED, SKY, UNKNOWN, WIDTH, axes, colour_bar, legend_above, plain
 
 _FILLS = ("#8a7355", GROUND[0], GROUND[1], "#a9b58f", SKY, GROUND[2], ORANGE, GROUND[2], GROUND[3])
 _HALO = {"path_effects": [withStroke(linewidth=3.5, foreground="white")]}
@@ -93,6 +93,7 @@ def joint(
                 "norm": LogNorm(*np.nanpercentile(values, [1, 99])),
             }
         for each in sections:
+            ax.fill_between(each.x, each.z[0], each.z[-1], color=UNKNOWN, linewidth=0, zorder=0)
             mesh = ax.pcolormesh(np.broadcast_to(each.x, each.z.shape), each.z, each.values, **look)
         colour_bar(ax, mesh, name.replace(" (", "\n(").replace(" a", "\na"))
         for (x, elevation), well in (logs or {}).items():

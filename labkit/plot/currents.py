@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from scipy.ndimage import map_coordinates
 
 from labkit import ert
-from labkit.core.arrays import Floats, positive
+from labkit.core.arrays import Floats, single
 from labkit.core.earth import Layers
 from labkit.plot.refraction import POSITION_LABEL
 from labkit.plot.resistivity import HALO
@@ -70,7 +70,7 @@ class Flow:
 def current_flow(layers: Layers, spacing: float, *, ax: Axes | None = None) -> Axes:
     """A Wenner array with electrodes `spacing` m apart, its current, and surfaces of equal potential."""
     ax = axes(ax, 3.9)
-    Flow(ax, 2.6 * float(positive("spacing", spacing, "m"))).show(layers, spacing)
+    Flow(ax, 2.6 * single("spacing", spacing, "m")).show(layers, spacing)
     return ax
 
 

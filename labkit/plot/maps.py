@@ -15,7 +15,7 @@ from labkit.core.errors import InputError
 from labkit.core.survey import Survey, require_survey
 from labkit.core.volume import Bins
 from labkit.plot.curves import lines
-from labkit.plot.style import BLUE, GREY, INK, RED, SKY, WIDTH, axes, legend_above, plain, side_by_side
+from labkit.plot.style import BLUE, GREY, INK, RED, SKY, WIDTH, axes, is_leftmost, legend_above, plain, side_by_side
 from labkit.survey import FoldMap
 
 Window = tuple[float, float, float, float]
@@ -28,8 +28,7 @@ RECEIVERS: dict[str, Any] = {"color": BLUE, "label": "receivers"}
 def map_axes(ax: Axes, window: Window | None = None, title: str = "") -> None:
     """Label a map, which is drawn in km."""
     ax.set(xlabel="East (km)", aspect="equal", title=plain(title))
-    first = min(ax.get_shared_y_axes().get_siblings(ax), key=lambda other: other.get_position().x0)
-    ax.set_ylabel("North (km)" if ax is first else "")
+    ax.set_ylabel("North (km)" if is_leftmost(ax) else "")
     ax.locator_params(nbins=5)
     if window is not None:
         ax.axis(tuple(np.divide(window, 1e3)))

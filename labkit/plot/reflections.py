@@ -6,10 +6,10 @@ from matplotlib.axes import Axes
 from labkit.core.earth import Section
 from labkit.plot.refraction import POSITION_LABEL
 from labkit.plot.style import BLUE, INK, ORANGE, RED, axes, colour_bar, legend_above
+from labkit.plot.traces import TWO_WAY_LABEL
 from labkit.reflection import Semblance, Velocities
 from labkit.sites import ReflectionTwin
 
-ZERO_OFFSET_LABEL = "Two-way time (ms)"
 _SHADES = ("#f3e6c8", "#c5cad0", "#98a0a8", "#7d858d")
 
 
@@ -55,7 +55,7 @@ def semblance(scan: Semblance, picks: Velocities | None = None, x: float = 0.0, 
         table = picks.table
         own = table[table["x"] == table["x"][(table["x"] - x).abs().idxmin()]]
         ax.plot(own["velocity"], own["time"] * 1e3, "o-", color=RED, linewidth=1.2, scalex=False, scaley=False)
-    ax.set(xlabel="Stacking velocity (m/s)", ylabel=ZERO_OFFSET_LABEL, ylim=scan.times[[-1, 0]] * 1e3)
+    ax.set(xlabel="Stacking velocity (m/s)", ylabel=TWO_WAY_LABEL, ylim=scan.times[[-1, 0]] * 1e3)
     ax.locator_params("x", nbins=5)
     colour_bar(ax, mesh, "Semblance (0 to 1)")
     return ax

@@ -1,13 +1,12 @@
 """Picks, their quality, and the profiles made from them."""
 
-import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from labkit.core.arrays import Floats, Integers, spacing
 from labkit.core.picks import Picks
-from labkit.plot.style import BLUE, COLOURS, GREY, INK, MARKERS, RED, WIDTH, axes, layer_colour, legend_above
+from labkit.plot.style import BLUE, COLOURS, GREY, INK, MARKERS, RED, axes, layer_colour, legend_above, side_by_side
 from labkit.refraction import Branches, LayerModel, PlusMinus, Quality
 from labkit.sites import RefractionTwin
 
@@ -78,7 +77,7 @@ def reciprocity(quality: Quality, *, ax: Axes | None = None) -> Axes:
 
 def plus_minus(result: PlusMinus) -> Axes:
     """The minus times, whose slope gives the refractor's velocity, and the plus times, which give its depth."""
-    left, right = plt.subplots(1, 2, figsize=(WIDTH, 3.8), layout="constrained")[1]
+    left, right = side_by_side(2, 3.8, sharey=False)
     known = np.isfinite(result.minus_time)
     x, minus = result.x[known], result.minus_time[known]
     line = 2 * np.concatenate([[0], np.cumsum(np.diff(x) / result.velocities[-1, known][1:])])

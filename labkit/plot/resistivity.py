@@ -22,7 +22,7 @@ from labkit.core.resistivity import ErtData
 from labkit.ert.mesh import spans
 from labkit.plot.refraction import POSITION_LABEL
 from labkit.plot.sections import cells
-from labkit.plot.style import BLUE, GREY, INK, RED, WIDTH, axes, colour_bar, legend_above, round_ticks
+from labkit.plot.style import BLUE, GREY, INK, RED, WIDTH, axes, colour_bar, legend_above, round_ticks, side_by_side
 from labkit.sites import ErtTwin
 
 RESISTIVITY_LABEL = "Resistivity (Ω·m)"
@@ -163,7 +163,7 @@ def reciprocal_errors(pairs: ert.Reciprocals) -> Axes:
     """Each pair's reciprocal error against its resistance, with the error model; and the median at each electrode."""
     if not len(pairs):
         raise InputError("There are no reciprocal pairs to plot. Measure some: swap the current and potential pairs.")
-    left, right = plt.subplots(1, 2, figsize=(WIDTH, 3.8), layout="constrained")[1]
+    left, right = side_by_side(2, 3.8, sharey=False)
     table = pairs.table
     size = (table["normal"].abs() + table["reciprocal"].abs()) / 2
     left.loglog(size, 100 * table["error"].clip(1e-4), ".", color=BLUE, markersize=4, label="pairs")

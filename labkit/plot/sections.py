@@ -11,7 +11,7 @@ from matplotlib.colors import LogNorm, Normalize
 from labkit.core.arrays import Floats, spacing
 from labkit.core.earth import Section
 from labkit.plot.refraction import POSITION_LABEL
-from labkit.plot.style import BLUE, INK, UNKNOWN, WIDTH, axes, colour_bar
+from labkit.plot.style import BLUE, INK, UNKNOWN, WIDTH, axes, colour_bar, side_by_side
 from labkit.refraction import Checkerboard, LayerModel, Tomogram
 from labkit.sites import RefractionTwin
 
@@ -68,11 +68,11 @@ def coverage(result: Tomogram, *, ax: Axes | None = None) -> Axes:
 
 def residuals(result: Tomogram | LayerModel) -> Axes:
     """Each pick's residual by shot and geophone, and their histogram against the one that the errors promise."""
-    left, right = plt.subplots(1, 2, figsize=(WIDTH, 4.0), width_ratios=[2, 1], layout="constrained")[1]
+    left, right = side_by_side(2, 4.0, sharey=False, width_ratios=[2, 1])
     table, scaled = result.picks.table, result.residuals / result.errors
     size = np.clip(380 * spacing(table["receiver_x"]) / (np.ptp(table["receiver_x"]) or 1), 1.5, 9) ** 2
     dots = left.scatter(
-        table["receiver_x"], table["source_x"], size, scaled, "s", "RdBu_r", vmin=-4, vmax=4, linewidths=0
+        table["receiver_x"], table["source_x"], size, scaled, marker="s", cmap="RdBu_r", vmin=-4, vmax=4, linewidths=0
     )
     left.figure.colorbar(dots, label="(Observed − predicted) / error", extend="both")
     left.set(xlabel="Geophone position (m)", ylabel="Shot position (m)", facecolor=UNKNOWN)

@@ -54,6 +54,11 @@ def side_by_side(count: int, height: float = 4.5, **options: Any) -> list[Axes]:
     return list(plt.subplots(1, count, figsize=(WIDTH, height), squeeze=False, layout="constrained", **options)[1][0])
 
 
+def is_leftmost(ax: Axes) -> bool:
+    """Whether it is the one, among axes that share a y axis, to carry the label."""
+    return ax is min(ax.get_shared_y_axes().get_siblings(ax), key=lambda other: other.get_position().x0)
+
+
 def plain(text: object) -> str:
     """Text for a label, in which matplotlib will find no mathematics to typeset."""
     return str(text).replace("$", r"\$")

@@ -15,6 +15,7 @@ from labkit.core.gather import Gather, along_line, receiver_depths
 from labkit.core.picks import Picks
 from labkit.plot.style import INK, RED, axes, plain, side_by_side
 
+TWO_WAY_LABEL = "Two-way time (ms)"
 TIME_LABEL = "Time after the shot (ms)"
 _SORTED_BY = {
     "sorted_offset": "Offset (m)",

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import ndimage
 
-from labkit.core.arrays import Floats, Mask, positive, spacing
+from labkit.core.arrays import Floats, Mask, positive, single, spacing
 from labkit.core.errors import InputError, counted, warn
 from labkit.core.gather import Gather
 from labkit.core.picks import SLOWEST
@@ -140,7 +140,7 @@ def velocity_analysis(
     near = bins.rolling(max(round(width / step), 1), center=True, min_periods=1)
     span = near["max"].max() - near["min"].min()
     good = span.index[span >= 0.7 * span.max()].to_numpy()
-    apart = max(25 * step, width / 2) if every is None else max(float(positive("every", every, "m")), step)
+    apart = max(25 * step, width / 2) if every is None else max(single("every", every, "m"), step)
     count = int(np.ptp(good) / apart) + 1
     places = (good[0] + good[-1]) / 2 + apart * (np.arange(count) - (count - 1) / 2)
     trials, tables = _trials(line) if velocities is None else velocities, []

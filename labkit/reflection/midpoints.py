@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from labkit.core.arrays import Floats, clear_edge, finite, positive, spacing
+from labkit.core.arrays import Floats, clear_edge, finite, positive, single, spacing
 from labkit.core.errors import InputError
-from labkit.core.gather import Gather, along_line, doubt_straightness
+from labkit.core.gather import Gather, along_line, doubt_straightness, require_gather
 
 _MOST_BINS = 1_000_000
 
@@ -21,8 +21,7 @@ def nominal_fold(channels: ArrayLike, geophone_spacing: ArrayLike, shot_spacing:
 
 def offsets(gather: Gather) -> Floats:
     """Each trace's signed offset, m, or a refusal that says how to supply them."""
-    if not isinstance(gather, Gather):
-        raise InputError(f"Expected a Gather, not a {type(gather).__name__}. Make one with lk.Gather(samples, dt).")
+    require_gather(gather)
     values = gather.headers["offset"].to_numpy(float)
     if missing := np.count_nonzero(~np.isfinite(values)):
         raise InputError(
@@ -63,7 +62,7 @@ def bin_midpoints(line: Gather, size: float | None = None) -> Gather:
     offset = offsets(line)
     source, receiver = along_line(line.headers)
     step = float(np.median([spacing(offset[rows]) for rows in line.shots()]))
-    width = step / 2 if size is None else float(positive("size", size, "m"))
+    width = step / 2 if size is None else single("size", size, "m")
     if np.isfinite(source + receiver).all():
         if size is None and max(map(len, line.shots())) == 1:  # a sorted gather shows no geophone spacing
             width = spacing(receiver) / 2

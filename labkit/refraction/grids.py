@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.optimize import least_squares
 
-from labkit.core.arrays import Floats, positive, spacing
+from labkit.core.arrays import Floats, positive, single, spacing
 from labkit.core.earth import Section
 from labkit.core.errors import InputError, doubts_withheld
 from labkit.core.picks import Picks
@@ -52,8 +52,8 @@ def grid(survey: Survey, cell: float | None, depth: float | None) -> Section:
     step, length = spacing(geophones), geophones.max() - geophones.min()
     reach = min(survey.reach, 3 * max(length, step))  # one very distant shot should not coarsen everything
     usual = max(step / 2 if length < 40 * step else step, reach / 200)
-    width = usual if cell is None else float(positive("cell", cell, "m"))
-    base = 0.4 * reach if depth is None else float(positive("depth", depth, "m"))
+    width = usual if cell is None else single("cell", cell, "m")
+    base = 0.4 * reach if depth is None else single("depth", depth, "m")
     base = max(base, 1.2 * survey.source_depth.max())
     rows = max(int(np.ceil(np.log(1 + (_GROWTH - 1) * base / (_TOP_ROW * width)) / np.log(_GROWTH))), 3)
     if rows * np.ptp(survey.x) / width > _MOST_CELLS:

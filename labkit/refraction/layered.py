@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from labkit.core.arrays import Floats, interpolation, positive, spacing
+from labkit.core.arrays import Floats, interpolation, single, spacing
 from labkit.core.earth import Section
 from labkit.core.errors import InputError, doubts_withheld, warn
 from labkit.core.picks import Picks
@@ -87,13 +87,13 @@ def gli(
     geophones = np.unique(table["receiver_x"])
     ends = np.union1d(geophones, survey.picks.sources)[[0, -1]]
     nodes = np.linspace(ends[0], ends[1], min(round(np.ptp(ends) / spacing(geophones)) + 1, _MOST_NODES))
-    earth = _DelayTimes(survey.picks, nodes, count, None if v1 is None else float(positive("v1", v1, "m/s")))
+    earth = _DelayTimes(survey.picks, nodes, count, None if v1 is None else single("v1", v1, "m/s"))
 
     rows = [*np.maximum(start.thickness, _THINNEST * start.depth.mean()), *start.velocities]
     first = np.array([np.interp(nodes, start.x, row) for row in rows])
     # Roughness is measured from level layers, so that the start's own noise is smoothed away too.
     level = np.repeat(first.mean(axis=1), len(nodes))
-    weights = np.sqrt([1.0] * (count - 1) + [float(positive("velocity_smoothing", velocity_smoothing))] * count)
+    weights = np.sqrt([1.0] * (count - 1) + [single("velocity_smoothing", velocity_smoothing)] * count)
     operator = sparse.kron(sparse.diags(weights), differences(len(nodes)))
     options: dict[str, Any] = {"smoothing": smoothing, "reference": level, "robust": robust}
     fit = gauss_newton(earth.times, earth.jacobian, table["time"], table["error"], first, operator, **options)

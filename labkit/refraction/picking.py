@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import gaussian_filter1d, median_filter
 
-from labkit.core.arrays import Floats, Integers, Mask, positive
+from labkit.core.arrays import Floats, Integers, Mask, single
 from labkit.core.errors import InputError, counted, listing, warn
 from labkit.core.gather import Gather, along_line, doubt_straightness
 from labkit.core.picks import Picks
@@ -72,7 +72,7 @@ def pick_first_breaks(line: Gather, *, frequency: float | None = None) -> Picks:
     if frequency is None:
         period = float(np.median([_period(line.data, record, max(zero, 0)) for record in records]))
     else:
-        period = 1 / (float(positive("frequency", frequency, "Hz")) * line.dt)
+        period = 1 / (single("frequency", frequency, "Hz") * line.dt)
         if not 2 <= period <= line.data.shape[1]:
             raise InputError(
                 f"A frequency of {frequency:g} Hz does not fit these traces: its period is {period:.3g} samples."

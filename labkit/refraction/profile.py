@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from labkit.core.arrays import Floats, Integers, Mask, positive, spacing
+from labkit.core.arrays import Floats, Integers, Mask, positive, single, spacing
 from labkit.core.errors import InputError, counted, listing, warn
 from labkit.core.picks import Picks
 from labkit.modelling.layered import cos_critical_angle
@@ -242,7 +242,7 @@ def _no_window(picks: Picks, branch: Integers, layers: int, only: tuple[float, f
 def _direct_slowness(picks: Picks, direct: Mask, x: Floats, v1: float | None, window: float | None) -> Slowness:
     """The top layer's slowness, from lines through the origin. Its error is how much that differs between shots."""
     if v1 is not None:
-        given = 1 / float(positive("v1", v1, "m/s"))
+        given = 1 / single("v1", v1, "m/s")
         return Slowness(given, 0.0, np.full(len(x), given), 0.0)
     direct = direct & (picks.distance > 0)
     distance, time = picks.distance[direct], picks.table["time"].to_numpy()[direct]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from labkit.core.arrays import Floats, positive, robust_spread, spacing
+from labkit.core.arrays import Floats, positive, rms, robust_spread, spacing
 from labkit.core.errors import InputError, counted, listing
 from labkit.core.picks import Picks
 
@@ -106,7 +106,7 @@ def quality_control(picks: Picks, *, tolerance: float | None = None) -> Quality:
     beside = np.abs(position[:, None] - np.unique(picks.table["receiver_x"])).min(axis=1) <= 0.25 * step
     measured = (good & beside[a] & beside[b]).sum() >= 3
     sound = difference[a, b][good & beside[a] & beside[b] if measured else good]
-    scatter = float(np.sqrt(np.mean(sound**2))) if sound.size else np.nan
+    scatter = rms(sound) if sound.size else np.nan
     at_shot = picks.table["time"][np.abs(picks.offset) <= 0.1 * step]
     if (
         len(at_shot) >= 2

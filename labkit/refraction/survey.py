@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from labkit.core.arrays import Floats, positive, spacing
+from labkit.core.arrays import Floats, nearest_index, positive, spacing
 from labkit.core.errors import InputError, counted, listing, warn
 from labkit.core.picks import FASTEST, SLOWEST, Picks
 
@@ -105,7 +105,7 @@ def _ground(picks: Picks) -> tuple[Floats, Floats, Floats]:
     source_x, source_z = table[["source_x", "source_z"]].to_numpy().T
     depth = np.interp(source_x, x, z) - source_z
     gap = np.maximum(np.maximum(x[0] - source_x, source_x - x[-1]), 0)
-    nearest = np.abs(source_x - x[np.searchsorted((x[1:] + x[:-1]) / 2, source_x)])
+    nearest = np.abs(source_x - x[nearest_index(x, source_x)])
     on_ground = np.abs(depth) <= np.maximum(np.where(gap > 0, 1, 0.5) * nearest, 0.25 * step)
     if (off := ~on_ground & ((depth < -step) | (depth > 0.2 * np.abs(picks.offset).max()))).any():
         at = int(np.argmax(off))

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft, linalg
 
-from labkit.core.arrays import Floats, finite, positive
+from labkit.core.arrays import Floats, finite, positive, single
 from labkit.core.errors import InputError
 from labkit.core.gather import Gather
 from labkit.signal.correlation import convolve, correlate
@@ -36,7 +36,7 @@ def spiking_deconvolution(gather: Gather, length: float, whitening: float = 0.01
     That turns the wavelet into a spike if it is minimum phase, as a blow's nearly is and a correlated sweep's is not,
     and if the reflections are many and random. `whitening` is added white noise, as a share of the trace's power.
     """
-    lags = round(float(positive("length", length, "s")) / gather.dt)
+    lags = round(single("length", length, "s") / gather.dt)
     if not 1 <= lags < gather.data.shape[1]:
         raise InputError(f"A filter of {length:g} s does not suit {gather}. Give it in seconds, about a wavelet long.")
     noise = 1 + positive("whitening", whitening)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft
 
-from labkit.core.arrays import Floats, finite, positive
+from labkit.core.arrays import Floats, finite, single
 from labkit.core.errors import InputError
 from labkit.core.gather import Gather
 
@@ -32,7 +32,7 @@ def pie_slice(first: float, second: float, taper: float = 0.15) -> Zone:
     if 0 in (first, second) or 1 / first == 1 / second or np.isnan([first, second]).any():
         raise InputError(f"A pie slice needs two different velocities, neither zero, not {first:g} and {second:g} m/s.")
     low, high = sorted([1 / first, 1 / second])
-    width = float(positive("taper", taper)) * (high - low)
+    width = single("taper", taper) * (high - low)
 
     def zone(f: Floats, k: Floats) -> Floats:
         slowness = -k / np.maximum(f, 1e-9)
@@ -46,7 +46,7 @@ def polygon(corners: ArrayLike, taper: float = 0.15) -> Zone:
     points = finite("corners", corners)
     if points.ndim != 2 or points.shape[1] != 2 or len(points) < 3 or not np.ptp(points, axis=0).all():
         raise InputError("A polygon needs three or more rows of frequency (Hz) and wavenumber (cycles/m).")
-    size, width = np.ptp(points, axis=0), float(positive("taper", taper))
+    size, width = np.ptp(points, axis=0), single("taper", taper)
     ring = points @ (np.array([1, 1j]) / size)
 
     def zone(f: Floats, k: Floats) -> Floats:
@@ -84,7 +84,7 @@ def _transform(gather: Gather, spacing: float) -> tuple[np.ndarray, Floats, Floa
     return (
         spectrum,
         fft.rfftfreq(length, gather.dt),
-        fft.fftfreq(traces, float(positive("spacing", spacing, "m"))),
+        fft.fftfreq(traces, single("spacing", spacing, "m")),
         length,
     )
 

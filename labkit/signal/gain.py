@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from labkit.core.arrays import Floats, finite, positive
+from labkit.core.arrays import Floats, finite, single
 from labkit.core.errors import InputError
 from labkit.core.gather import Gather
 
@@ -16,7 +16,7 @@ def normalise(gather: Gather) -> Gather:
 
 def agc(gather: Gather, window: float) -> Gather:
     """Automatic gain control: each sample divided by the RMS amplitude in `window` seconds centred on it."""
-    half = round(float(positive("The AGC window", window, "s")) / gather.dt / 2)
+    half = round(single("The AGC window", window, "s") / gather.dt / 2)
     samples = gather.data.shape[1]
     if half < 1 or window > 20 * samples * gather.dt:
         raise InputError(

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from labkit.core.arrays import Floats, numbers, positive
 from labkit.core.errors import InputError
-from labkit.core.gather import Gather
+from labkit.core.gather import Gather, require_gather
 from labkit.signal import _kernels
 
 
@@ -30,8 +30,7 @@ def gate(gather: Gather, start: ArrayLike, length: float) -> Gather:
 
 def per_trace(gather: Gather, times: ArrayLike, name: str) -> Floats:
     """One time for each trace, s, from one or from as many. Most of those that are known must lie on the traces."""
-    if not isinstance(gather, Gather):
-        raise InputError(f"Expected a Gather, not a {type(gather).__name__}. Make one with lk.Gather(samples, dt).")
+    require_gather(gather)
     values = numbers(name, times)
     if values.ndim > 1 or values.size not in (1, len(gather)):
         raise InputError(f"{name} has {values.size} values: give one, or one for each of the {len(gather)} traces.")

@@ -73,8 +73,7 @@ def checked_corners(corners: ArrayLike) -> list[float]:
 
 def klauder(time: ArrayLike, low: float, high: float, length: float = 10.0) -> Floats:
     """A linear sweep from `low` to `high` Hz in `length` s, correlated with itself. It is 1 at time zero."""
-    if not 0 <= low < high:
-        raise InputError(f"A sweep rises from low to high, not from {low:g} to {high:g} Hz.")
+    _check_sweep(low, high)
     t = numbers("time", time)
     overlap = np.maximum(1 - np.abs(t) / positive("length", length, "s"), 0)
     return overlap * np.sinc((high - low) * t * overlap) * np.cos(np.pi * (low + high) * t)
@@ -85,8 +84,12 @@ def sweep(time: ArrayLike, low: float, high: float, length: float, taper: float 
 
     It fades in and out over `taper` s, and is zero outside.
     """
-    if not 0 <= low < high:
-        raise InputError(f"A sweep rises from low to high, not from {low:g} to {high:g} Hz.")
+    _check_sweep(low, high)
     t = numbers("time", time)
     edge = np.clip(np.minimum(t, positive("length", length, "s") - t) / max(taper, 1e-12), 0, 1)
     return np.sin(np.pi / 2 * edge) ** 2 * np.sin(2 * np.pi * (low * t + (high - low) * t**2 / (2 * length)))
+
+
+def _check_sweep(low: float, high: float) -> None:
+    if not 0 <= low < high:
+        raise InputError(f"A sweep rises from low to high, not from {low:g} to {high:g} Hz.")

@@ -117,7 +117,7 @@ class VspTwin:
 
     @property
     def _coefficients(self) -> Floats:
-        return normal_incidence(self.layers.values("vp") * self.layers.values("density"))
+        return normal_incidence(self.layers.impedance)
 
     @property
     def first_breaks(self) -> Floats:
@@ -127,9 +127,7 @@ class VspTwin:
     @property
     def impedance(self) -> Floats:
         """Density × vp at each level, kg/m²/s."""
-        return np.asarray(
-            (self.layers.values("vp") * self.layers.values("density"))[layer_at(self.layers, self.depths)]
-        )
+        return np.asarray(self.layers.impedance[layer_at(self.layers, self.depths)])
 
     def times(self, wave: str, number: int = 0) -> Floats:
         """The true times, s, of one arrival among these `WAVES`, as a careful eye would pick them."""

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from labkit.core.arrays import finite, positive
+from labkit.core.arrays import finite, positive, single
 from labkit.core.components import ThreeComponent
 from labkit.core.errors import InputError
 from labkit.core.gather import Gather
@@ -59,7 +59,7 @@ def two_layer_cube(
     duration
         The end of the records, s.
     """
-    levels, step = np.atleast_1d(positive("depths", depths, "m")), float(positive("spacing", spacing, "m"))
+    levels, step = np.atleast_1d(positive("depths", depths, "m")), single("spacing", spacing, "m")
     lines = np.vstack([shot_line(90, np.arange(-150, 141, 10), aside) for aside in (100, 0, -100)])
     shots = lines if sources is None else np.atleast_2d(finite("sources", sources))
     if shots.shape[1:] != (2,):

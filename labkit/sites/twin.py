@@ -192,7 +192,7 @@ class RefractionTwin:
         def arrival(time: Floats, frequency: float = f, cycles: float = 0.45) -> Floats:
             return berlage(times - np.maximum(time, first)[:, None], frequency, cycles)
 
-        # Ground motion starts downwards, which a seismograph shows as a negative swing.
+        # Ground motion starts upwards, which a seismograph shows as a negative swing.
         waves = -spread * (arrival(first) + 1.5 * arrival(distance / top))
         for interface, time in enumerate(reflection_times(layers, distance)):
             path = time * layers.values("vp")[interface]

@@ -61,7 +61,7 @@ class LogTwin:
         at, dt = two_way_times(self.layers, self.layers.depth), 0.002 if corners[-1] < 120 else 0.0005
         times, size = (
             np.arange(0, 1.3 * at[-1], dt),
-            normal_incidence(self.layers.values("vp") * self.layers.values("density")),
+            normal_incidence(self.layers.impedance),
         )
         trace = arrivals(times, at[None] + shift, size[None], partial(ormsby, corners=corners), 8 / corners[1])
         trace = rotate_phase(trace, phase)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft
 
-from labkit.core.arrays import Floats, finite, positive
+from labkit.core.arrays import Floats, finite, positive, single
 from labkit.core.earth import Layers
 from labkit.core.errors import InputError
 from labkit.core.gather import Gather
@@ -55,7 +55,7 @@ def deconvolve(
     if up.data.shape != down.data.shape:
         raise InputError(f"The two wavefields must have the same traces and times, but are {up} and {down}.")
     picks, period = per_trace(up, first_breaks, "first_breaks")[:, None], dominant_period(down)
-    span = 12 * period if window is None else float(positive("window", window, "s"))
+    span = 12 * period if window is None else single("window", window, "s")
     late = np.nan_to_num(down.times - picks, nan=-np.inf)
     wave = np.nan_to_num(down.data) * np.clip(np.minimum(late / period + 3, 4 * (1 - late / span)), 0, 1)
     if corners is None:
@@ -189,7 +189,7 @@ def cdp_map(up: Gather, layers: Layers, bin_size: float | None = None, method: s
     found, reach = reflections(up, layers, method), geometry(up)[1].max()
     if reach <= 0:
         raise InputError("At zero offset every reflection is at the well, so there is no section. Use corridor_stack.")
-    moved, size = _moved(up, found), reach / 48 if bin_size is None else float(positive("bin_size", bin_size, "m"))
+    moved, size = _moved(up, found), reach / 48 if bin_size is None else single("bin_size", bin_size, "m")
     place = np.array(
         [np.interp(moved.times, *pair, left=np.nan) for pair in zip(found.two_way, found.bounce, strict=True)]
     )

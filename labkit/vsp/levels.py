@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from labkit.core.arrays import Floats, finite, interpolation, positive, spacing
+from labkit.core.arrays import Floats, finite, interpolation, single, spacing
 from labkit.core.components import ThreeComponent
 from labkit.core.errors import InputError, counted, listing
 from labkit.core.gather import Gather, group_rows, receiver_depths, signed_offset
@@ -120,7 +120,7 @@ def resample(gather: Gather, first_breaks: ArrayLike, step: float | None = None)
     rows = live[np.unique(depth[live], return_index=True)[1]]
     if len(rows) < 2:
         raise InputError("Resampling needs live, picked traces at two depths or more.")
-    size = spacing(depth[rows]) if step is None else float(positive("step", step, "m"))
+    size = spacing(depth[rows]) if step is None else single("step", step, "m")
     wanted = np.arange(depth[rows[0]], depth[rows[-1]] + 1e-6 * size, size)
     weights = interpolation(wanted, depth[rows]).tocoo()
     breaks, data = weights @ times[rows], np.zeros((len(wanted), gather.data.shape[1]))

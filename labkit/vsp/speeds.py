@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from labkit.core.arrays import Floats, positive, robust_spread, spacing
+from labkit.core.arrays import Floats, positive, robust_spread, single, spacing
 from labkit.core.checkshots import Checkshots
 from labkit.core.earth import Layers
 from labkit.core.errors import InputError, doubts_withheld, listing, warn
@@ -24,7 +24,7 @@ def velocities(picks: Checkshots, interval: float | None = None) -> pd.DataFrame
     """
     depth, vertical = picks.table["depth"].to_numpy(), picks.vertical_times
     error = _errors(picks) * np.cos(np.arctan2(picks.table["offset"].to_numpy(), depth))
-    half = (10 * spacing(depth) if interval is None else float(positive("interval", interval, "m"))) / 2 + 1e-6
+    half = (10 * spacing(depth) if interval is None else single("interval", interval, "m")) / 2 + 1e-6
     slowness, doubt = np.full((2, len(depth)), np.nan)
     for row, span in enumerate(map(slice, np.searchsorted(depth, depth - half), np.searchsorted(depth, depth + half))):
         if np.ptp(depth[span]) > 0:

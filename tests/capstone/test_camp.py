@@ -115,7 +115,7 @@ def test_the_mishaps_are_in_the_files(tmp_path):
     assert "geophone 31 was reversed; record 6 was triggered" in camp.mishaps()
     picks = lk.refraction.pick_first_breaks(line)
     assert lk.refraction.quality_control(picks).suspects == [6]
-    shot = line.record(5).data[28:34]  # beside the shot, where the ground starts downwards
+    shot = line.record(5).data[28:34]  # beside the shot, where the first swing is negative
     first_swing = [np.sign(trace[np.argmax(np.abs(trace) > 0.05 * np.abs(trace).max())]) for trace in shot]
     assert first_swing == [-1, -1, 1, -1, -1, -1]
 

@@ -6,9 +6,13 @@ import shutil
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
+from functools import partial
 
+import nbformat
 import pytest
 from playwright.sync_api import expect, sync_playwright
+from support import ROOT
 
 import labkit as lk
 
@@ -35,23 +39,32 @@ def browser():
         yield playwright.chromium.launch(executable_path=path, args=flags)
 
 
-@pytest.fixture(scope="module")
-def lab(tmp_path_factory):
-    """The work folder, address and token of a server that `labkit start` runs."""
-    home = tmp_path_factory.mktemp("lab")
-    folder, log = home / "my lessons", home / "log.txt"
-    command = [sys.executable, "-m", "labkit", "start", str(folder), "--no-browser", "--port", "18888"]
+@contextmanager
+def served(log, *arguments):
+    """The address and token of a server that this labkit command starts."""
     with log.open("w") as stream:
+        command = [sys.executable, "-m", "labkit", *arguments, "--no-browser", "--port", "18888"]
         server = subprocess.Popen(command, stdout=stream, stderr=stream, env=os.environ | {"JUPYTER_TOKEN": ""})
     try:
         pattern = r"(http://127\.0\.0\.1:\d+)/\S*\?token=(\w{20,})"
-        yield folder, *eventually(lambda: re.search(pattern, log.read_text()), 180).groups()
+        yield eventually(lambda: re.search(pattern, log.read_text()), 180).groups()
     finally:
         server.terminate()
         try:
             server.wait(20)
         except subprocess.TimeoutExpired:  # Jupyter can hang after it has stopped several kernels at once
             server.kill()
+
+
+@pytest.fixture(scope="module")
+def lab(tmp_path_factory):
+    """The work folder, address and token of a server that `labkit start` runs."""
+    folder = tmp_path_factory.mktemp("lab") / "my lessons"
+    settings = folder / ".jupyter/lab/user-settings/@jupyterlab/notebook-extension/tracker.jupyterlab-settings"
+    settings.parent.mkdir(parents=True)
+    settings.write_text('{"windowingMode": "none"}')  # or only the cells in view would be drawn
+    with served(folder.parent / "log.txt", "start", str(folder)) as (address, token):
+        yield folder, address, token
 
 
 def run_lesson(browser, lab, name):
@@ -63,28 +76,26 @@ def run_lesson(browser, lab, name):
     page.get_by_role("menuitem", name="Run", exact=True).click()
     page.locator(".lm-Menu-item[data-command='runmenu:run-all']").click()
     last = page.locator(".jp-CodeCell .jp-InputPrompt").last
-    expect(last).to_have_text(re.compile(r"\[[1-9]\d+\]"), timeout=PATIENCE)
+    expect(last).to_have_text(re.compile(r"\[[1-9]\d+\]"), timeout=2 * PATIENCE)
     expect(page.locator("[data-mime-type='application/vnd.jupyter.error']")).to_have_count(0)
     return page
 
 
-def scroll_to(page, target):
-    """JupyterLab lays out only the cells in view, so go up from the end until the target is among them."""
-    page.mouse.move(345, 600)
-    eventually(lambda: target.is_visible() or page.mouse.wheel(0, -500))
-    target.scroll_into_view_if_needed()
-    page.wait_for_timeout(1500)
+def pictures(page):
+    """How many explorers show a picture."""
+    drawn = "all => all.filter(each => (each.naturalWidth ?? each.width) > 600).length"
+    return page.locator(".widget-image").evaluate_all(drawn) + page.locator(".jupyter-matplotlib-figure").count()
 
 
 def test_the_server_refuses_a_visitor_without_the_token(browser, lab):
     assert browser.new_context().request.get(f"{lab[1]}/api/contents").status == 403
 
 
-def test_a_slider_in_lesson_02_changes_the_picture(browser, lab):
-    page = run_lesson(browser, lab, "02_refraction_plus_minus.ipynb")
+def drag_a_slider(page, _):
     explorer = page.locator(".jp-OutputArea-output", has_text="Error in t_AB")
     picture, handle = explorer.locator("img"), explorer.locator(".noUi-handle").first
-    scroll_to(page, picture)
+    picture.scroll_into_view_if_needed()
+    page.wait_for_timeout(1000)
     before = picture.screenshot()
     handle.hover()
     page.mouse.down()
@@ -94,27 +105,27 @@ def test_a_slider_in_lesson_02_changes_the_picture(browser, lab):
     assert float(explorer.locator(".widget-readout").first.inner_text()) > 3
 
 
-def test_a_pick_corrected_with_the_mouse_is_in_the_saved_file(browser, lab):
-    page = run_lesson(browser, lab, "01_first_breaks.ipynb")
+def correct_a_pick_with_the_mouse(page, folder):
     tool = page.locator(".jp-OutputArea-output", has_text="quarry.csv")
     canvas = tool.locator("canvas").last
-    scroll_to(page, canvas)
+    canvas.scroll_into_view_if_needed()
+    page.wait_for_timeout(1000)
     box = canvas.bounding_box()
     canvas.click(position={"x": 0.53 * box["width"], "y": 0.3 * box["height"]})
     expect(tool).to_contain_text("with 1 correction", timeout=60_000)
 
-    table = lk.io.read_picks(lab[0] / "picks" / "quarry.csv").table
+    table = lk.io.read_picks(folder / "picks" / "quarry.csv").table
     pick = table[table["manual"]].squeeze()
     # The axes show x from -2 to 96 m and time from -7 to 120 ms, inside their labels and caption.
     assert (pick["record"], pick["receiver_x"]) == (1, pytest.approx(47, abs=4))
     assert pick["time"] == pytest.approx(0.018, abs=0.006)
 
 
-def test_the_smoothing_slider_in_lesson_03_inverts_again(browser, lab):
-    page = run_lesson(browser, lab, "03_refraction_tomography.ipynb")
+def invert_again(page, _):
     explorer = page.locator(".jp-OutputArea-output", has_text="Smoothing λ").last
     picture = explorer.locator("img")
-    scroll_to(page, picture)
+    picture.scroll_into_view_if_needed()
+    page.wait_for_timeout(1000)
     before = picture.screenshot()
     track = explorer.locator(".noUi-base").first
     track.click(position={"x": 0.97 * track.bounding_box()["width"], "y": 1})
@@ -122,14 +133,50 @@ def test_the_smoothing_slider_in_lesson_03_inverts_again(browser, lab):
     expect(explorer).not_to_contain_text("Working")
 
 
-@pytest.mark.parametrize(
-    ("name", "label"), [("08_zero_offset_vsp.ipynb", "Corridor (ms)"), ("17_log_analysis.ipynb", "Rw (Ω·m)")]
-)
-def test_a_slider_answers_the_keyboard(browser, lab, name, label):
-    page = run_lesson(browser, lab, name)
+def press_a_key(page, _, label):
     explorer = page.locator(".jp-OutputArea-output", has=page.locator(".widget-label", has_text=label))
     picture = explorer.locator("img")
-    scroll_to(page, picture)
+    picture.scroll_into_view_if_needed()
+    page.wait_for_timeout(1000)
     before = picture.screenshot()
     explorer.locator(".noUi-handle").first.press("PageUp")
     eventually(lambda: picture.screenshot() != before)
+
+
+TRIALS = {
+    "01": correct_a_pick_with_the_mouse,
+    "02": drag_a_slider,
+    "03": invert_again,
+    "08": partial(press_a_key, label="Corridor (ms)"),
+    "12": partial(press_a_key, label="Channels on each line"),
+    "17": partial(press_a_key, label="Rw (Ω·m)"),
+}
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "lessons").glob("*.ipynb")), ids=lambda path: path.stem)
+def test_a_lesson_runs_and_every_explorer_shows_its_picture(browser, lab, path):
+    page, (folder, address, token) = run_lesson(browser, lab, path.name), lab
+    code = "\n".join(cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "code")
+    eventually(lambda: pictures(page) == len(re.findall(r"^[^#\n]*lk\.explore\.", code, re.MULTILINE)))
+    TRIALS.get(path.name[:2], lambda *_: None)(page, folder)
+    page.goto("about:blank")
+    visitor, key = browser.new_context().request, {"Authorization": f"token {token}"}
+    for session in visitor.get(f"{address}/api/sessions", headers=key).json():  # twenty kernels would fill the memory
+        visitor.delete(f"{address}/api/sessions/{session['id']}", headers=key)
+
+
+def test_the_demonstration_has_no_code_needs_no_network_and_answers_a_slider(browser, tmp_path):
+    with served(tmp_path / "log.txt", "demo", "02") as (address, token):
+        assert "Predict" not in browser.new_context().request.get(address).text()
+        page, asked = browser.new_page(viewport={"width": 1280, "height": 720}), []
+        page.set_default_timeout(PATIENCE)
+        page.route(
+            lambda url: not url.startswith(address), lambda route: (asked.append(route.request.url), route.abort())
+        )
+        page.goto(f"{address}/?token={token}")
+        eventually(lambda: pictures(page) == 3)
+        assert "lk." not in page.inner_text("body") and "Predict" in page.inner_text("body")
+        label = page.locator(".widget-label").first
+        assert label.evaluate("each => parseFloat(getComputedStyle(each).fontSize)") >= 20
+        drag_a_slider(page, None)
+        assert asked == []

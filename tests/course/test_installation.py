@@ -6,7 +6,9 @@ import subprocess
 import sys
 
 import pytest
-from support import ROOT
+from support import FIELD, ROOT
+
+from labkit.course.launcher import this_platform
 
 LESSONS = {path.name: path.read_bytes() for path in (ROOT / "lessons").glob("*.ipynb")}
 
@@ -69,3 +71,25 @@ def test_an_installed_package_gives_the_same_course(copy, tmp_path, source):
     printed = run(sys.executable, "-c", code, cwd=tmp_path, PYTHONPATH=str(site))
     assert printed.startswith(str(site.resolve()))
     assert "432 traces" in printed
+
+
+@pytest.mark.full
+def test_a_bundle_installs_with_the_index_switched_off_and_brings_its_samples(tmp_path):
+    home = {"XDG_CACHE_HOME": str(tmp_path / "cache"), "LABKIT_FIELD_FILES": str(FIELD)}
+    samples = ["line_DX08-01G.sps.txt"] * (FIELD / "sps").exists()
+    run(sys.executable, "-m", "labkit", "fetch", *samples, cwd=ROOT, **home)
+    platforms = dict.fromkeys([this_platform(), "windows"])
+    run(sys.executable, "-m", "labkit", "bundle", tmp_path / "stick", "--platform", *platforms, cwd=ROOT, **home)
+    wheels = " ".join(path.name.lower() for path in (tmp_path / "stick" / "wheels").iterdir())
+    assert "pywinpty" in wheels and "colorama" in wheels and not (tmp_path / "stick" / "solutions").exists()
+
+    laptop = (tmp_path / "stick").rename(tmp_path / "my laptop")
+    cut_off = {"PIP_NO_INDEX": "1", "PIP_FIND_LINKS": "", "PIP_CONFIG_FILE": os.devnull, "LABKIT_FIELD_FILES": ""}
+    cut_off["XDG_CACHE_HOME"] = str(tmp_path / "empty")
+    assert "from the bundle" in run(sys.executable, "start.py", "--no-lab", cwd=laptop, **cut_off)
+    assert notebooks(laptop / "work") == LESSONS
+    assert "All is well" in run(sys.executable, "start.py", "doctor", cwd=laptop, **cut_off)
+    if samples:
+        assert "It is in" in run(
+            sys.executable, "start.py", "fetch", *samples, "--server", "file:", cwd=laptop, **cut_off
+        )

@@ -249,5 +249,5 @@ def test_lesson_14_on_a_second_twin_that_runs_north_west(tmp_path):
 
 @pytest.mark.full
 def test_lesson_19_orders_for_a_student_and_keeps_the_camp(tmp_path):
-    assert own_data("19", tmp_path, "mine.spent", seed=30012345, go_ahead=True) == 4.1
+    assert own_data("19", tmp_path, "my_camp.spent", seed=30012345, go_ahead=True) == 4.1
     assert len(lk.io.read_ert(tmp_path / "camp_30012345" / "01_resistivity" / "line.dat").electrodes) == 61

@@ -26,7 +26,7 @@ _ASYMPTOTE = Formula(
         ),
     },
     nudge="The P leg goes g times as far sideways as the S leg, and together they span the offset.",
-    moral="Swap shot and receiver, and the point moves. Converted waves have no reciprocity.",
+    moral="Swap shot and receiver, and the point moves. The reverse of a PS ray is an SP ray, which we do not record.",
 )
 
 

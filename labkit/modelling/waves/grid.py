@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from labkit.core.arrays import Floats, Integers, finite, positive
+from labkit.core.arrays import Floats, Integers, finite, positive, single
 from labkit.core.errors import InputError, listing
 from labkit.core.gather import Gather
 from labkit.core.progress import progress
@@ -28,7 +28,7 @@ class Grid:
     """Nodes `spacing` m apart, with depth as the last axis, inside absorbing edges of `edge` nodes."""
 
     def __init__(self, shape: tuple[int, ...], spacing: float, edge: int, free_surface: bool) -> None:
-        self.inner, self.spacing, self.free = shape, float(positive("spacing", spacing, "m")), bool(free_surface)
+        self.inner, self.spacing, self.free = shape, single("spacing", spacing, "m"), bool(free_surface)
         self.edge = int(positive("edge", edge))
         self.pads = [(self.edge, self.edge)] * (len(shape) - 1) + [(0 if self.free else self.edge, self.edge)]
         self.shape = tuple(n + sum(pad) + 2 * REACH for n, pad in zip(shape, self.pads, strict=True))
@@ -45,7 +45,7 @@ class Grid:
         interval: float | None,
     ) -> None:
         """Choose or check the time step, and refuse a grid that would disperse the wavelet."""
-        self.frequency, self.fastest = float(positive("frequency", frequency, "Hz")), fastest
+        self.frequency, self.fastest = single("frequency", frequency, "Hz"), fastest
         widest = slowest / (NODES_PER_WAVELENGTH * self.frequency)
         if self.spacing > widest * (1 + 1e-9):
             raise InputError(
@@ -60,8 +60,8 @@ class Grid:
                 f"Use dt={_down(longest):g} or less, or leave it out."
             )
         self.dt = dt or min(0.95 * longest, 0.025 / self.frequency)
-        self.interval = _down(0.05 / frequency, 1) if interval is None else float(positive("interval", interval, "s"))
-        self.duration = float(positive("duration", duration, "s"))
+        self.interval = _down(0.05 / frequency, 1) if interval is None else single("interval", interval, "s")
+        self.duration = single("duration", duration, "s")
         if self.duration > 1e6 * min(self.dt, self.interval):
             raise InputError(f"A duration of {duration:g} s would take over a million steps. Give it in seconds.")
 
