@@ -74,9 +74,9 @@ class Student:
         answers: list[Any] = []
         while True:
             answers.append(message := raw if isinstance(raw := self.socket.recv(), bytes) else json.loads(raw))
-            if isinstance(message, dict) and message["parent_header"].get("msg_id") == header["msg_id"]:
-                if message["content"].get("execution_state") == "idle":
-                    return answers
+            ours = isinstance(message, dict) and message["parent_header"].get("msg_id") == header["msg_id"]
+            if ours and answers[-1]["content"].get("execution_state") == "idle":
+                return answers
 
     def run(self, code: str) -> list[Any]:
         """The answers to one cell."""

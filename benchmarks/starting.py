@@ -1,4 +1,4 @@
-"""From a fresh clone to the first figure in Chromium, and from a second start. It needs git, pip's index and Chromium."""
+"""From a fresh clone to the first figure, and from a second start. It needs git, pip's index and Chromium."""
 
 import os
 import re
