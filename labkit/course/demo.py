@@ -22,7 +22,8 @@ body { --jp-widgets-font-size: 22px; --jp-widgets-inline-height: 38px; --jp-cont
 .widget-label { width: 290px !important; }
 .widget-readout { min-width: 115px; }
 .widget-button { width: auto; }
-.noUi-handle { width: 24px !important; height: 24px !important; top: -10px !important; }
+.noUi-handle { width: 24px !important; height: 24px !important; top: -10px !important;
+  border: 3px solid #0072b2 !important; }
 .widget-image { width: 100% !important; max-height: calc(100vh - 150px); object-fit: contain; }
 </style>"""
 

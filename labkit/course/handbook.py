@@ -34,7 +34,7 @@ table { border-collapse: collapse; border: 0; } td, th { padding: 0.2em 0.7em; b
 """
 _PIECES = re.compile(r"(```.*?```|`[^`\n]*`|\[[^\]\n]*\]\([^)]*\))|\\\$|\$\$(.+?)\$\$|\$([^$\n]+)\$", re.DOTALL)
 _WIDGET = "application/vnd.jupyter.widget-view+json"
-_TYPE = 13  # points
+_TYPE = 15  # points
 
 
 def write_handbook(sources: Sequence[Path], folder: Path, answers: bool) -> Iterator[Path]:

@@ -90,6 +90,7 @@ class Clickable(Explorer):
             from ipympl.backend_nbagg import Canvas, FigureManager
 
         scene = Scene(self.draw, self.height)
+        scene.figure.set_dpi(100)  # a canvas does not shrink to fit, as a projector's finer picture does
         for artist in scene.moving():
             artist.set_animated(False)
         canvas = Canvas(scene.figure)
