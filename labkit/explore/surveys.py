@@ -100,7 +100,7 @@ def templates() -> Explorer:
     def draw(figure: Figure) -> Update:
         left, middle, right = figure.subplots(1, 3, width_ratios=[1, 1, 0.85])
         middle.sharey(left)
-        dots, nearest = _Stations(left, window, 4.5), _Map(middle, window, 600, "Nearest offset (m)", " ")
+        dots, nearest = _Stations(left, window, 4.5), _Map(middle, window, 600, "", "Nearest offset (m)")
         legs = line(right, color=INK, linewidth=0.8)
         right.set(xlim=(0, 1), ylim=(0, 1), aspect="equal", title="Spiders of 16 bins")
         right.set_axis_off()
