@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from labkit.core.arrays import Floats, clear_edge, finite, positive, single, spacing
 from labkit.core.errors import InputError
 from labkit.core.gather import Gather, along_line, doubt_straightness, require_gather
+from labkit.core.stations import regular_step, round_step
 
 _MOST_BINS = 1_000_000
 
@@ -66,6 +67,8 @@ def bin_midpoints(line: Gather, size: float | None = None) -> Gather:
     if np.isfinite(source + receiver).all():
         if size is None and max(map(len, line.shots())) == 1:  # a sorted gather shows no geophone spacing
             width = spacing(receiver) / 2
+        if size is None:
+            width = round_step(abs(regular_step(receiver, 2 * width)), receiver) / 2
         doubt_straightness(line.headers, "Binning")
         middle = (source + receiver) / 2
     elif "cdp" in line.headers:

@@ -8,7 +8,6 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.spatial import KDTree
 
 from labkit.converted.points import asymptotic_share, conversion_point
 from labkit.core.arrays import Floats, Integers, Mask, numbers, positive, single
@@ -19,6 +18,7 @@ from labkit.core.survey import Survey, pairs
 from labkit.core.threads import CORES, in_threads
 from labkit.core.volume import NUDGE, Bins
 from labkit.survey import _kernels
+from labkit.survey._grid import bearing, natural_bin
 from labkit.survey.design import Design
 
 Tally = TypeVar("Tally")
@@ -173,8 +173,8 @@ def fold(
     refuse_size(survey.traces)
     shots, geophones = survey.places
     if rotation is None:
-        rotation = _bearing(geophones) if receivers is None and origin is None and not survey.bin_size else 0.0
-    size = bin_size if bin_size is not None else survey.bin_size or _natural_bin(shots, geophones, rotation)
+        rotation = bearing(geophones) if receivers is None and origin is None and not survey.bin_size else 0.0
+    size = bin_size if bin_size is not None else survey.bin_size or natural_bin(shots, geophones, rotation)
     some = survey.runs[:: len(survey.runs) // 200 + 1]
     shot, geophone = (rows[:: len(rows) // 2000 + 1] for rows in pairs(some))
     anchor = Bins.around((shots[shot] + geophones[geophone]) / 2, size, origin, rotation)
@@ -236,34 +236,3 @@ def _over(runs: Integers, blank: Callable[[], Tally], work: Callable[[Integers, 
     for batch in progress(np.array_split(runs, batches), "Binning"):
         in_threads(lambda job: work(*job), list(zip(np.array_split(batch, CORES), tallies, strict=True)))
     return tallies
-
-
-def _neighbours(places: Floats) -> np.ndarray:
-    """From each station to the nearest other one, as east + i north. The order of the rows does not matter."""
-    distinct = np.unique(places.round(6), axis=0)
-    if len(distinct) < 2:
-        return np.array([], complex)
-    return np.asarray((distinct[KDTree(distinct).query(distinct, 2)[1][:, 1]] - distinct) @ [1, 1j])
-
-
-def _bearing(geophones: Floats) -> float:
-    """The turn, under 45° either way, that lays the grid along the receiver lines."""
-    steps = _neighbours(geophones)
-    if not steps.size or np.mean(np.abs(np.sin(2 * np.angle(steps))) < 1e-9) > 0.5:  # a plan, with a few stations moved
-        return 0.0
-    return -float(np.degrees(np.angle(np.sum((steps / np.abs(steps)) ** 4)) / 4))
-
-
-def _natural_bin(shots: Floats, geophones: Floats, rotation: float) -> Floats:
-    """Half the receiver interval along their lines; across them, half the shots' if that is the way they run."""
-    turned = [_neighbours(each) * np.exp(1j * np.radians(rotation)) for each in (geophones, shots)]
-    if not turned[0].size:
-        raise InputError("These receivers show no station interval. Give bin_size=, in m.")
-    along, other = (np.median(np.abs([each.real, each.imag]), axis=1) if each.size else np.zeros(2) for each in turned)
-    interval, across = float(np.median(np.abs(turned[0]))), int(np.argmin(along))
-    if interval < 0.05:
-        raise InputError(f"The receivers are {interval:.2g} m apart. Are these degrees? Give map coordinates in m.")
-    size = np.full(2, interval)
-    if other[across] > 0.5 * other.max() and other[across] < 6 * interval:
-        size[across] = other[across]
-    return np.array([float(f"{each:.3g}") for each in size]) / 2

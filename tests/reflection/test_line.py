@@ -40,6 +40,17 @@ def test_the_fold_is_20_and_no_trace_is_lost(raw):
     assert set(rf.fold(rf.bin_midpoints(raw, 4)).loc[250:1190]) == {40}
 
 
+@pytest.mark.parametrize("step", [12.5, 33.528])
+@pytest.mark.parametrize("surveyed", [np.round, lambda x: x + np.random.default_rng(0).normal(0, 0.3, len(x))])
+def test_errors_in_the_positions_do_not_stripe_the_fold(step, surveyed):
+    shot, channel = np.divmod(np.arange(500 * 24), 24)
+    x = surveyed(step * np.arange(530))
+    source, receiver = x[shot], x[shot + channel + 1]
+    headers = {"record": shot, "source_x": source, "receiver_x": receiver, "offset": receiver - source}
+    fold = rf.fold(lk.Gather(np.zeros((len(shot), 4)), 0.001, headers=headers))
+    assert set(fold.iloc[24:-24]) == {24 / 2}
+
+
 def test_bad_geophones_are_found(raw):
     truth = np.isin(raw.headers["channel"], np.r_[SITE.bad_geophones])
     assert np.count_nonzero(rf.bad_traces(raw) != truth) <= 0.05 * truth.sum()

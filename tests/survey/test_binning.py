@@ -98,6 +98,19 @@ def test_a_turned_survey_gets_a_turned_grid():
     assert np.array_equal(sv.fold(lk.Survey(*turned, plan.runs)).counts, sv.fold(plan).counts)
 
 
+@pytest.mark.parametrize("interval", [30, 33.528])
+@pytest.mark.parametrize("seed", range(3))
+def test_errors_in_the_coordinates_do_not_stripe_the_fold(interval, seed):
+    random, plan = np.random.default_rng(seed), sv.layout(SMALL, 9000)
+    turn, surveyed = interval / 60 * np.array([[0.8, 0.6], [-0.6, 0.8]]), []
+    for table, places in zip((plan.sources, plan.receivers), plan.places, strict=True):
+        x, y = random.normal(places @ turn, 1).T
+        surveyed.append(table.assign(x=x, y=y))
+    binned = sv.fold(lk.Survey(*surveyed, plan.runs))
+    assert binned.bins.size == approx((interval / 2, interval / 2), rel=5e-4)
+    assert np.unique(binned.counts[binned.middle]).tolist() == [6 / 2 * 24 * 60 / (2 * 360)]
+
+
 def test_lakes():
     plan, lakes = sv.layout(SMALL, 3000), [sv.lake(1500, 1500, 900), sv.lake(1900, 1500, 600)]
 
