@@ -64,10 +64,18 @@ def parse_stations(text: Text) -> Survey:
     words = (word for row in text.rows[:50] for word in (*row.cells, *split(row.comment, text.separator)))
     has_kind = any(recognise(word, {"kind": _VOCABULARY["kind"]}) for word in words)
     table = find_table(text, _VOCABULARY) if has_kind else None
-    if table is None or not all(name in table for name in ("kind", "x", "y")):
-        raise UnknownFormatError(f"{text.name} is not SPS, nor a table of stations with the columns kind, x and y.")
+    unknown = UnknownFormatError(f"{text.name} is not SPS, nor a table of stations with the columns kind, x and y.")
+    if table is None or "kind" not in table:
+        raise unknown
     meanings = {word: kind for kind, words in _KINDS.items() for word in words.split()}
     kinds = np.array([meanings.get(cell.lower(), "") for cell in table.cells("kind")])
+    if missing := [axis for axis in "xy" if axis not in table]:
+        if set(kinds) != set(_KINDS):  # picks and logs may have a column of types too
+            raise unknown
+        raise InputError(
+            f"{text.name} lists sources and receivers, but has no column {' or '.join(missing)}. "
+            "Head the eastings x and the northings y; along one straight line, y may be 0."
+        )
     if not any(kinds):
         raise UnknownFormatError(f"{text.name}: no row's kind is source or receiver.")
     stations = pd.DataFrame({axis: table.numbers(axis, LENGTHS) for axis in "xyz"})

@@ -59,3 +59,13 @@ def test_the_public_files(tmp_path):
     assert traces(lk.io.read_survey(lk.io.write_sps(tmp_path / "a", line, "original"))) == traces(line)
     binned = sv.fold(lk.io.read_survey(field("sps/design_zipper_sps21.zip")))
     assert binned.counts.sum() == 3200 * 12 * 300 and binned.bins.size == (12.5, 12.5)
+
+
+@pytest.mark.parametrize(
+    ("headings", "missing"), [("kind,station,y,z", "x"), ("kind,station,x,z", "y"), ("kind,station,lon,lat", "x or y")]
+)
+@pytest.mark.parametrize("read", [lk.io.read_survey, lk.io.inspect])
+def test_a_table_of_stations_is_told_which_coordinate_it_lacks(headings, missing, read, tmp_path):
+    (path := tmp_path / "a.csv").write_text(f"{headings}\nsource,1,0,5\nreceiver,1,10,5\nreceiver,2,20,5\n")
+    with pytest.raises(lk.InputError, match=f"has no column {missing}\\."):
+        read(path)
