@@ -63,6 +63,8 @@ def show(path: Path, browser: bool, port: int | None) -> None:
         from voila.app import Voila
 
         arguments = [str(page), "--Voila.ip=127.0.0.1", "--token", f"--Voila.open_browser={browser}"]
+        # Each visit or reload starts a kernel. Those whose page is gone are stopped; an open page keeps its own.
+        arguments += ["--MappingKernelManager.cull_idle_timeout=120", "--MappingKernelManager.cull_interval=30"]
         # Voilà's page links to a font on the internet, and on a dead network the browser would wait for it.
         local = {
             "Content-Security-Policy": "default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob: ws://127.0.0.1:*"
