@@ -62,13 +62,13 @@ def bin_midpoints(line: Gather, size: float | None = None) -> Gather:
     """
     offset = offsets(line)
     source, receiver = along_line(line.headers)
-    step = float(np.median([spacing(offset[rows]) for rows in line.shots()]))
+    shots = line.shots()
+    step = float(np.median([spacing(offset[rows]) for rows in shots]))
     width = step / 2 if size is None else single("size", size, "m")
     if np.isfinite(source + receiver).all():
-        if size is None and max(map(len, line.shots())) == 1:  # a sorted gather shows no geophone spacing
-            width = spacing(receiver) / 2
         if size is None:
-            width = round_step(abs(regular_step(receiver, 2 * width)), receiver) / 2
+            rough = step if max(map(len, shots)) > 1 else spacing(receiver)  # a sorted gather has one trace a shot
+            width = round_step(abs(regular_step(receiver, rough)), receiver) / 2
         doubt_straightness(line.headers, "Binning")
         middle = (source + receiver) / 2
     elif "cdp" in line.headers:
